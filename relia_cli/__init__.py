@@ -1,0 +1,1 @@
+"""Reliability analysis and reliability-based design from one YAML file."""

@@ -1,0 +1,1 @@
+"""Strategies for the cheapest design that meets its reliability targets."""

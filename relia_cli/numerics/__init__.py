@@ -1,0 +1,1 @@
+"""Plain algorithms that know nothing of reliability."""

@@ -1,0 +1,1 @@
+"""Reliability methods, on limit states in standard normal space."""

@@ -1,0 +1,65 @@
+"""What a reliability method returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from relia_cli.arrays import Array
+from relia_cli.errors import Notice
+
+
+@dataclass(frozen=True)
+class DesignPoint:
+    """A locally nearest point of g = 0, at u = beta * alpha. Beta is negative if the origin fails."""
+
+    beta: float
+    alpha: Array
+    row: int | None = None  # the entry that governs, where the limit state is a list
+
+    @property
+    def u(self) -> Array:
+        return self.beta * self.alpha
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """A sampled failure probability. With no failure seen, `pf` is 0 and the interval is [0, bound]."""
+
+    pf: float
+    interval: tuple[float, float]  # 95 %
+    cov: float | None
+    samples: int
+    undefined: int = 0  # samples at which g was NaN, counted as failures
+    # -Φ⁻¹(pf), given where pf is too near 0 or 1 to carry it.
+    beta: float | None = None
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One method's answer for one limit state or for the system.
+
+    The answer is `sampled` if there is one, else `beta`. With neither, the method either did not converge
+    (`reason` says why and what to try) or found no failure.
+    """
+
+    method: str
+    converged: bool = True
+    reason: str = ""
+    beta: float | None = None
+    sampled: Sampled | None = None
+    points: tuple[DesignPoint, ...] = ()  # nearest first
+    check: Sampled | None = None
+    # One row for each iteration, cycle or batch: `step`, `model_calls`, and any of
+    # `beta`, `g`, `fitness`, `samples`, `pf`, `pf_lower`, `pf_upper`.
+    history: tuple[Mapping[str, float], ...] = ()
+    notices: tuple[Notice, ...] = ()
+    # JSON-ready facts of this method. A surrogate gives `surrogate: {true: [...], predicted: [...]}`.
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    limit_states: Mapping[str, Estimate]
+    system: Estimate | None = None
+    # For each limit state, the probability that it has failed given that the system has.
+    shares: Mapping[str, float] = field(default_factory=dict)
