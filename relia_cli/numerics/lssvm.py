@@ -1,0 +1,115 @@
+"""Least-squares support vector regression (LS-SVM): y(x) = Σ weightᵢ·k(x, xᵢ) + bias."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from relia_cli.arrays import Array
+from relia_cli.numerics.kernels import KERNELS, Kernel
+
+# Values of gamma to choose from, for a kernel whose largest entry is 1.
+GAMMAS = np.geomspace(1e-1, 1e11, 25)
+# Rows predicted at a time, so that the kernel matrix stays in the cache.
+CHUNK = 1024
+
+
+@dataclass(frozen=True)
+class Lssvm:
+    """A fitted machine. The kernel sees (x − centre) / spread."""
+
+    kernel: Kernel
+    gamma: float
+    centre: Array
+    spread: Array
+    support: Array
+    weights: Array
+    bias: float
+    # Each training value less its prediction by the machine fitted without it.
+    loo_residuals: Array
+    # The eigenvectors and eigenvalues of K + I / gamma.
+    basis: Array
+    spectrum: Array
+    signal_variance: float
+
+    @property
+    def loo_error(self) -> float:
+        """The root mean square of the leave-one-out residuals, in the units of y."""
+        return float(np.sqrt(np.mean(self.loo_residuals**2)))
+
+    def __call__(self, x: Array) -> Array:
+        return (
+            np.concatenate([self.kernel(z, self.support) @ self.weights for z in self._chunks(x)]) + self.bias
+        )
+
+    def variance(self, x: Array) -> Array:
+        """The predictive variance, from reading the machine as a Gaussian process with an unknown mean."""
+        ones = self.basis.sum(axis=0)
+        parts = []
+        for z in self._chunks(x):
+            k = self.kernel(z, self.support) @ self.basis
+            of_bias = (1 - k @ (ones / self.spectrum)) ** 2 / (ones**2 / self.spectrum).sum()
+            parts.append(self.kernel.diagonal(z) - k**2 @ (1 / self.spectrum) + of_bias)
+        return np.asarray(self.signal_variance * np.maximum(np.concatenate(parts), 0))
+
+    def _chunks(self, x: Array) -> list[Array]:
+        z = (x - self.centre) / self.spread
+        return [z[start : start + CHUNK] for start in range(0, max(len(z), 1), CHUNK)]
+
+
+def fit_lssvm(
+    x: Array,
+    y: Array,
+    kernel: str | Kernel = "rbf",
+    *,
+    gamma: float | None = None,
+    standardise: bool = True,
+    **fixed: float | None,
+) -> Lssvm:
+    """Fit to finite values y at two or more points x, (n, dimension).
+
+    `gamma` weighs the fit against smoothness: the system solved has K + I / gamma. A named kernel takes
+    `width` (rbf), `degree` (polynomial), or `slope` and `offset` (sigmoid), on the standardised inputs.
+    Whatever is not given is chosen for the least leave-one-out error, which has a closed form.
+    """
+    if len(x) < 2 or not (np.isfinite(x).all() and np.isfinite(y).all()):
+        raise ValueError("An LS-SVM needs two or more points, all finite.")
+    centre, spread = np.zeros(x.shape[1]), np.ones(x.shape[1])
+    if standardise:
+        centre, spread = x.mean(axis=0), np.where(np.ptp(x, axis=0) > 0, x.std(axis=0), 1.0)
+    given = {name: value for name, value in fixed.items() if value is not None}
+    candidates = KERNELS[kernel](x.shape[1], **given) if isinstance(kernel, str) else [kernel]
+    machines = (_fit(each, gamma, centre, spread, (x - centre) / spread, y) for each in candidates)
+    return min(machines, key=lambda machine: np.nan_to_num(machine.loo_error, nan=np.inf))
+
+
+def _fit(kernel: Kernel, gamma: float | None, centre: Array, spread: Array, z: Array, y: Array) -> Lssvm:
+    """One eigendecomposition serves every gamma."""
+    matrix = kernel(z, z)
+    eigenvalues, basis = np.linalg.eigh(matrix)
+    if eigenvalues[0] > -1e-12 * eigenvalues[-1]:
+        eigenvalues = np.maximum(eigenvalues, 0)  # negative by rounding alone
+    gammas = GAMMAS / (np.abs(matrix).max() or 1.0) if gamma is None else np.array([gamma])
+    level = y.mean()
+    spectra = eigenvalues[:, None] + 1 / gammas
+    with np.errstate(all="ignore"):
+        of_ones = basis @ (basis.sum(axis=0)[:, None] / spectra)
+        of_values = basis @ ((basis.T @ (y - level))[:, None] / spectra)
+        total = of_ones.sum(axis=0)
+        biases = of_values.sum(axis=0) / total
+        weights = of_values - biases * of_ones
+        precisions = basis**2 @ (1 / spectra) - of_ones**2 / total
+        residuals = weights / precisions
+        best = int(np.nan_to_num((residuals**2).mean(axis=0), nan=np.inf).argmin())
+    return Lssvm(
+        kernel=kernel,
+        gamma=float(gammas[best]),
+        centre=centre,
+        spread=spread,
+        support=z,
+        weights=weights[:, best],
+        bias=float(biases[best] + level),
+        loo_residuals=residuals[:, best],
+        basis=basis,
+        spectrum=spectra[:, best],
+        signal_variance=abs(float(weights[:, best] @ (y - level))) / (len(y) - 1),
+    )

@@ -1,0 +1,101 @@
+"""What the population optimisers share: their signature, their start and their record."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from relia_cli.arrays import Array
+from relia_cli.numerics.latin_hypercube import latin_hypercube
+
+# (n, dimension) -> (n,), to be minimised. NaN ranks as +inf.
+Objective: TypeAlias = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """The best point met so far. Cycle 0 is the initial population."""
+
+    number: int
+    best: Array
+    fitness: float
+    evaluations: int
+
+
+# Called after each cycle, cycle 0 too; a true value ends the search.
+Watch: TypeAlias = Callable[[Cycle], bool | None]
+
+
+@dataclass(frozen=True)
+class Search:
+    history: tuple[Cycle, ...]
+    members: Array  # the last population, fittest first
+    member_fitness: Array
+
+    @property
+    def best(self) -> Array:
+        return self.history[-1].best
+
+    @property
+    def fitness(self) -> float:
+        return self.history[-1].fitness
+
+
+class Optimiser(Protocol):
+    """Minimises over a box. The rows of `initial` replace that many random first members."""
+
+    def __call__(
+        self,
+        objective: Objective,
+        lower: Array,
+        upper: Array,
+        rng: np.random.Generator,
+        *,
+        population: int,
+        cycles: int,
+        initial: Array | None = None,
+        watch: Watch | None = None,
+    ) -> Search: ...
+
+
+class Logbook:
+    """Evaluates for an optimiser, and remembers the best point even if the population loses it."""
+
+    def __init__(self, objective: Objective, watch: Watch | None) -> None:
+        self._objective = objective
+        self._watch = watch
+        self._cycles: list[Cycle] = []
+        self._evaluations = 0
+        self._fitness = np.inf
+        self.best: Array = np.empty(0)
+
+    def evaluate(self, points: Array) -> Array:
+        values = np.asarray(self._objective(points), dtype=float)
+        values = np.where(np.isnan(values), np.inf, values)
+        fittest = int(values.argmin())
+        if not self._evaluations or values[fittest] < self._fitness:
+            self.best, self._fitness = points[fittest].copy(), float(values[fittest])
+        self._evaluations += len(points)
+        return values
+
+    def close_cycle(self) -> bool:
+        """Record a cycle, and say whether to stop."""
+        self._cycles.append(Cycle(len(self._cycles), self.best, self._fitness, self._evaluations))
+        return bool(self._watch and self._watch(self._cycles[-1]))
+
+    def search(self, members: Array, fitness: Array) -> Search:
+        order = np.argsort(fitness, kind="stable")
+        return Search(tuple(self._cycles), members[order], fitness[order])
+
+
+def first_members(
+    lower: Array, upper: Array, rng: np.random.Generator, population: int, initial: Array | None
+) -> Array:
+    if population < 2:
+        raise ValueError("A population needs at least two members.")
+    members = lower + latin_hypercube(rng, population, len(lower)) * (upper - lower)
+    if initial is not None:
+        given = np.atleast_2d(initial)[:population]
+        members[: len(given)] = np.clip(given, lower, upper)
+    return members
