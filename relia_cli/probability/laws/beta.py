@@ -1,0 +1,95 @@
+"""The beta law between two bounds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+
+from relia_cli.arrays import Array, Values
+from relia_cli.probability.law import Law, Rule, positive, quietly
+from relia_cli.probability.tails import (
+    smaller_tail,
+    standard_from_tails,
+)
+
+
+@dataclass(eq=False)
+class Beta(Law):
+    alpha: Array
+    beta: Array
+    lower: Array
+    upper: Array
+
+    own = ("alpha", "beta")
+    bounded = True
+    defaults: ClassVar[dict[str, float]] = {"lower": 0.0, "upper": 1.0}
+
+    @classmethod
+    def from_moments(cls, given: Values) -> Self:
+        mean, std, lower, upper = (given[key] for key in ("mean", "std", "lower", "upper"))
+        per_length = ((mean - lower) / std * ((upper - mean) / std) - 1) / (upper - lower)
+        return cls(per_length * (mean - lower), per_length * (upper - mean), lower, upper)
+
+    @classmethod
+    def rules(cls, given: Values) -> Iterator[Rule]:
+        yield from positive(given, "alpha", "beta")
+        if "mean" in given:
+            below, above = given["mean"] - given["lower"], given["upper"] - given["mean"]
+            inside = (below > 0) & (above > 0)
+            yield Rule(
+                "mean",
+                inside,
+                "The mean, {mean:g}, is not between lower ({lower:g}) and upper ({upper:g}).",
+                "Give lower and upper, the least and the greatest possible value.",
+            )
+            yield Rule(
+                "cov" if "cov" in given else "std",
+                ~inside | (below / given["std"] * (above / given["std"]) > 1),
+                "No law between {lower:g} and {upper:g} has a mean of {mean:g} and a std of {std:g}.",
+                "Widen the bounds, or keep std below sqrt((mean - lower) * (upper - mean)).",
+            )
+
+    @quietly
+    def from_standard(self, z: Array) -> Array:
+        from scipy.special import betainccinv, betaincinv
+
+        # Measure from the nearer bound, with the smaller tail.
+        low = z < self.to_standard((self.lower + self.upper) / 2)
+        near, far = np.where(low, self.alpha, self.beta), np.where(low, self.beta, self.alpha)
+        outward = np.where(low, z, -z) < 0
+        inset = smaller_tail(np.broadcast_to(z, low.shape))
+        inset[outward] = betaincinv(near[outward], far[outward], inset[outward])
+        inset[~outward] = betainccinv(near[~outward], far[~outward], inset[~outward])
+        inset *= self.upper - self.lower
+        return np.where(low, self.lower + inset, self.upper - inset)
+
+    @quietly
+    def to_standard(self, x: Array) -> Array:
+        from scipy.special import betainc, betaincc
+
+        x, width = np.clip(x, self.lower, self.upper), self.upper - self.lower
+        low = x - self.lower < self.upper - x
+        near, far = np.where(low, self.alpha, self.beta), np.where(low, self.beta, self.alpha)
+        inset = np.minimum(x - self.lower, self.upper - x) / width
+        z = standard_from_tails(betainc(near, far, inset), betaincc(near, far, inset))
+        return np.where(low, z, -z)
+
+    @quietly
+    def log_density(self, x: Array) -> Array:
+        from scipy.special import betaln, xlogy
+
+        width = self.upper - self.lower
+        shape = xlogy(self.alpha - 1, (x - self.lower) / width) + xlogy(
+            self.beta - 1, (self.upper - x) / width
+        )
+        return np.asarray(shape - betaln(self.alpha, self.beta) - np.log(width))
+
+    @property
+    def mean(self) -> Array:
+        return self.lower + (self.upper - self.lower) * (self.alpha / (self.alpha + self.beta))
+
+    @property
+    def std(self) -> Array:
+        total = self.alpha + self.beta
+        return np.asarray((self.upper - self.lower) * (np.sqrt(self.alpha * self.beta / (total + 1)) / total))

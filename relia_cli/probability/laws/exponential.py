@@ -1,0 +1,58 @@
+"""The exponential law. Given both a mean and a spread, it starts at mean − std rather than at zero."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from relia_cli.arrays import Array, Values
+from relia_cli.probability.law import Law, Rule, positive, quietly
+from relia_cli.probability.tails import (
+    standard_from_log_hazard,
+)
+
+
+@dataclass(eq=False)
+class Exponential(Law):
+    rate: Array
+    start: Array | float = 0.0
+
+    own = ("rate",)
+
+    @classmethod
+    def from_moments(cls, given: Values) -> Self:
+        return cls(1 / given["std"], given["mean"] - given["std"])
+
+    @classmethod
+    def usual_std(cls, mean: Array) -> Array:
+        return mean
+
+    @classmethod
+    def rules(cls, given: Values) -> Iterator[Rule]:
+        yield from positive(given, "rate" if "std" in given or "rate" in given else "mean")
+
+    @quietly
+    def from_standard(self, z: Array) -> Array:
+        from scipy.special import log_ndtr
+
+        return np.asarray(self.start - log_ndtr(-z) / self.rate)
+
+    @quietly
+    def to_standard(self, x: Array) -> Array:
+        return standard_from_log_hazard(np.log(np.maximum(x - self.start, 0) * self.rate))
+
+    def log_density(self, x: Array) -> Array:
+        return np.asarray(np.log(self.rate) - self.rate * (x - self.start))
+
+    @quietly
+    def draw(self, rng: np.random.Generator, count: int) -> Array:
+        return rng.standard_exponential(count) * self.std + self.start
+
+    @property
+    def mean(self) -> Array:
+        return self.start + self.std
+
+    @property
+    def std(self) -> Array:
+        return 1 / self.rate

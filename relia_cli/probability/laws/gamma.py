@@ -1,0 +1,63 @@
+"""The gamma law."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from relia_cli.arrays import Array, Values
+from relia_cli.probability.law import Law, Rule, positive, quietly
+from relia_cli.probability.tails import (
+    smaller_tail,
+    standard_from_tails,
+)
+
+
+@dataclass(eq=False)
+class Gamma(Law):
+    shape: Array
+    scale: Array
+
+    own = ("shape", "scale")
+
+    @classmethod
+    def from_moments(cls, given: Values) -> Self:
+        cov = given["std"] / given["mean"]
+        return cls(1 / cov**2, given["std"] * cov)
+
+    @classmethod
+    def rules(cls, given: Values) -> Iterator[Rule]:
+        yield from positive(given, "mean", "shape", "scale")
+
+    @quietly
+    def from_standard(self, z: Array) -> Array:
+        from scipy.special import gammainccinv, gammaincinv
+
+        z, shape = np.broadcast_arrays(z, self.shape)
+        x, low = smaller_tail(z), z < 0
+        x[low] = gammaincinv(shape[low], x[low])
+        x[~low] = gammainccinv(shape[~low], x[~low])
+        return x * self.scale
+
+    @quietly
+    def to_standard(self, x: Array) -> Array:
+        from scipy.special import gammainc, gammaincc
+
+        reduced = np.maximum(x, 0) / self.scale
+        return standard_from_tails(gammainc(self.shape, reduced), gammaincc(self.shape, reduced))
+
+    @quietly
+    def log_density(self, x: Array) -> Array:
+        from scipy.special import gammaln, xlogy
+
+        reduced = x / self.scale
+        return np.asarray(xlogy(self.shape - 1, reduced) - reduced - gammaln(self.shape) - np.log(self.scale))
+
+    @property
+    def mean(self) -> Array:
+        return self.shape * self.scale
+
+    @property
+    def std(self) -> Array:
+        return np.asarray(np.sqrt(self.shape) * self.scale)

@@ -1,0 +1,51 @@
+"""The lognormal law."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from relia_cli.arrays import Array, Values
+from relia_cli.probability.law import Law, Rule, positive, quietly
+from relia_cli.probability.tails import (
+    LOG_ROOT_TWO_PI,
+)
+
+
+@dataclass(eq=False)
+class Lognormal(Law):
+    log_mean: Array
+    log_std: Array
+
+    own = ("log_mean", "log_std")
+    slow = False
+
+    @classmethod
+    def from_moments(cls, given: Values) -> Self:
+        log_variance = np.log1p((given["std"] / given["mean"]) ** 2)
+        return cls(np.log(given["mean"]) - log_variance / 2, np.sqrt(log_variance))
+
+    @classmethod
+    def rules(cls, given: Values) -> Iterator[Rule]:
+        yield from positive(given, "mean", "log_std")
+
+    @quietly
+    def from_standard(self, z: Array) -> Array:
+        return np.exp(z * self.log_std + self.log_mean)
+
+    @quietly
+    def to_standard(self, x: Array) -> Array:
+        return np.asarray((np.log(np.maximum(x, 0)) - self.log_mean) / self.log_std)
+
+    @quietly
+    def log_density(self, x: Array) -> Array:
+        return np.asarray(-0.5 * self.to_standard(x) ** 2 - np.log(x * self.log_std) - LOG_ROOT_TWO_PI)
+
+    @property
+    def mean(self) -> Array:
+        return np.exp(self.log_mean + self.log_std**2 / 2)
+
+    @property
+    def std(self) -> Array:
+        return np.asarray(self.mean * np.sqrt(np.expm1(self.log_std**2)))

@@ -1,0 +1,48 @@
+"""The uniform law."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from relia_cli.arrays import Array, Values
+from relia_cli.probability.law import Law, quietly
+from relia_cli.probability.tails import smaller_tail, standard_from_tails
+
+
+@dataclass(eq=False)
+class Uniform(Law):
+    lower: Array
+    upper: Array
+
+    own = ("lower", "upper")
+    bounded = True
+
+    @classmethod
+    def from_moments(cls, given: Values) -> Self:
+        reach = np.sqrt(3) * given["std"]
+        return cls(given["mean"] - reach, given["mean"] + reach)
+
+    @quietly
+    def from_standard(self, z: Array) -> Array:
+        inset = (self.upper - self.lower) * smaller_tail(z)
+        return np.where(z < 0, self.lower + inset, self.upper - inset)
+
+    @quietly
+    def to_standard(self, x: Array) -> Array:
+        x, width = np.clip(x, self.lower, self.upper), self.upper - self.lower
+        return standard_from_tails((x - self.lower) / width, (self.upper - x) / width)
+
+    def log_density(self, x: Array) -> Array:
+        return np.asarray(np.zeros_like(x) - np.log(self.upper - self.lower))
+
+    def draw(self, rng: np.random.Generator, count: int) -> Array:
+        return rng.random(count) * (self.upper - self.lower) + self.lower
+
+    @property
+    def mean(self) -> Array:
+        return (self.lower + self.upper) / 2
+
+    @property
+    def std(self) -> Array:
+        return np.asarray((self.upper - self.lower) / np.sqrt(12))

@@ -1,0 +1,38 @@
+"""Conversions between a standard normal z and tail probabilities that lose no digits in either tail."""
+
+import numpy as np
+
+from relia_cli.arrays import Array
+
+# Φ(−z) leaves the range of full-precision floats just beyond this.
+FARTHEST = 37.5
+LOG_ROOT_TWO_PI = 0.9189385332046728
+
+
+def smaller_tail(z: Array) -> Array:
+    """Φ(−|z|), never zero."""
+    from scipy.special import ndtr
+
+    return np.asarray(ndtr(-np.minimum(np.abs(z), FARTHEST)))
+
+
+def standard_from_tails(below: Array, above: Array) -> Array:
+    """z from the probabilities on both sides of it, of which the smaller is the accurate one."""
+    from scipy.special import ndtri
+
+    return np.asarray(np.copysign(ndtri(np.minimum(below, above)), below - above))
+
+
+def log_hazard(z: Array) -> Array:
+    """ln(−ln Φ(−z)): the log of a unit exponential variable, on which all extreme-value laws are built."""
+    from scipy.special import log_ndtr
+
+    value = np.asarray(np.log(-log_ndtr(-z)))
+    far = z < -FARTHEST
+    return np.where(far, log_ndtr(z), value) if far.any() else value
+
+
+def standard_from_log_hazard(value: Array) -> Array:
+    from scipy.special import ndtri_exp
+
+    return np.where(value < -40, ndtri_exp(value), -ndtri_exp(-np.exp(value)))
