@@ -1,0 +1,105 @@
+"""A soil-nail wall by limit equilibrium: six failure modes and a cost."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from relia_cli.arrays import Array, shared
+from relia_cli.models.declaration import Inputs, Model, Output, Point
+from relia_cli.models.soil_nail_wall.drawing import section
+from relia_cli.models.soil_nail_wall.inputs import INPUTS, conflicts
+from relia_cli.models.soil_nail_wall.planes import critical_plane, factor_on, plane_branches
+from relia_cli.models.soil_nail_wall.wall import Wall
+
+OUTPUTS = (
+    Output("fs_global", "", "Factor of safety of the wedge on the critical plane"),
+    Output("critical_angle", "deg", "Angle of the critical plane above horizontal"),
+    Output("fs_sliding", "", "Factor of safety of the nailed block against sliding on its base"),
+    Output("fs_pullout", "", "Factor of safety against pulling a nail out", is_list=True),
+    Output("fs_tension", "", "Factor of safety against yield of a bar", is_list=True),
+    Output("fs_flexure", "", "Factor of safety of the facing in bending", is_list=True),
+    Output("fs_punching", "", "Factor of safety of the facing against punching", is_list=True),
+    Output("nail_load", "kN", "Greatest force in a nail", is_list=True),
+    Output("cost", "1/m²", "Cost of the nails, by area of face"),
+    Output("toe_gap", "m", "Height of the last row above the toe"),
+)
+CLOSED_FORMS: dict[str, Callable[[Wall], Array]] = {
+    "fs_sliding": lambda wall: wall.sliding(wall.reach.min(axis=0)),
+    "fs_pullout": Wall.pullout,
+    "fs_tension": Wall.tension,
+    "fs_flexure": Wall.flexure,
+    "fs_punching": Wall.punching,
+    "nail_load": lambda wall: wall.nail_load,
+}
+
+
+def evaluate(inputs: Inputs, wanted: frozenset[str]) -> dict[str, Array]:
+    with np.errstate(all="ignore"):
+        wall = Wall(inputs)
+        return _with_layout(wall, _statics(wall, wanted), wanted)
+
+
+def branches(inputs: Inputs, wanted: frozenset[str]) -> dict[str, Array]:
+    """As `evaluate`, with the global factor for each sector of planes and sliding for each row's reach."""
+    split = {"fs_sliding", "fs_global"} if inputs["failure_plane"] == "search" else {"fs_sliding"}
+    with np.errstate(all="ignore"):
+        wall = Wall(inputs)
+        outputs = _statics(wall, wanted - split)
+        if "fs_global" in wanted & split:
+            outputs["fs_global"] = plane_branches(wall)
+        if "fs_sliding" in wanted:
+            # Under a backslope a wider block can be less safe, yet only the shortest reach counts.
+            factors = wall.sliding(np.concatenate([wall.reach.min(axis=0, keepdims=True), wall.reach]))
+            outputs["fs_sliding"] = np.maximum(factors[1:], factors[0])
+        return _with_layout(wall, outputs, wanted)
+
+
+def drawing(point: Point) -> dict[str, Any]:
+    wall = Wall({name: value if isinstance(value, str) else shared(value) for name, value in point.items()})
+    with np.errstate(all="ignore"):
+        factor, angle = _global_stability(wall)
+    return section(wall, angle.item(), factor.item())
+
+
+def _global_stability(wall: Wall) -> tuple[Array, Array]:
+    if wall.inputs["failure_plane"] == "fixed":
+        return factor_on(wall, wall.rankine_plane), wall.rankine_plane
+    return critical_plane(wall)
+
+
+def _statics(wall: Wall, wanted: frozenset[str]) -> dict[str, Array]:
+    outputs = {name: formula(wall) for name, formula in CLOSED_FORMS.items() if name in wanted}
+    if wanted & {"fs_global", "critical_angle"}:
+        outputs["fs_global"], angle = _global_stability(wall)
+        outputs["critical_angle"] = np.degrees(angle)
+    return outputs
+
+
+def _with_layout(wall: Wall, statics: dict[str, Array], wanted: frozenset[str]) -> dict[str, Array]:
+    """A row at or below the toe leaves the statics undefined, but not the cost or the gap itself."""
+    stands = wall.toe_gap > 0
+    if not stands.all():
+        statics = {name: np.where(stands, value, np.nan) for name, value in statics.items()}
+    return {**statics, "toe_gap": wall.toe_gap, **({"cost": wall.cost()} if "cost" in wanted else {})}
+
+
+MODEL = Model(
+    name="soil_nail_wall",
+    summary="Soil-nail wall by limit equilibrium: six failure modes, seismic loads and cost",
+    inputs=INPUTS,
+    outputs=OUTPUTS,
+    function=evaluate,
+    branches=branches,
+    conflicts=conflicts,
+    drawing=drawing,
+    assumptions=(
+        "One uniform, dry Mohr-Coulomb soil in plane strain; earthquakes act as steady forces.",
+        "Global failure is a rigid wedge on a plane through the toe. Curved and deep surfaces are not tried.",
+        "A nail carries tension alone, up to the lesser of its bar's strength and its bond behind the plane.",
+        "Nail loads come from active earth pressure without cohesion; the last row carries all below it.",
+        "The sliding block is as wide as the shortest row's reach, and live load does not hold it down.",
+        "Not checked: bearing, excavation stages, water, displacement, corrosion and grout cover.",
+        "The cost covers bars, grout and drilling, and leaves out the facing.",
+    ),
+)
