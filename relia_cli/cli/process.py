@@ -1,0 +1,54 @@
+"""Settings of the whole process, which the command may make and a library may not."""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from importlib import import_module
+from pathlib import Path
+
+from relia_cli.cli.messages import say
+
+THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+_defaulted: list[str] = []
+
+
+def prepare_process() -> None:
+    # relia shares its work out itself. Threads inside small matrix products only compete with that.
+    _defaulted.extend(name for name in THREAD_VARIABLES if name not in os.environ)
+    os.environ.update(dict.fromkeys(_defaulted, "1"))
+    # A queue system's polite kill should end the solvers and workers as Ctrl-C does.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    warnings.showwarning = _show_warning
+
+
+@contextmanager
+def running_users_code() -> Iterator[None]:
+    """A user's solver gets the user's own environment, and what it prints goes to standard error."""
+    import_module("numpy")  # reads the thread limits as it loads
+    while _defaulted:
+        os.environ.pop(_defaulted.pop(), None)
+    sys.stdout.flush()
+    original = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(original, 1)
+        os.close(original)
+
+
+def _show_warning(
+    message: Warning | str,
+    category: type[Warning],
+    filename: str,
+    lineno: int,
+    file: object = None,
+    line: object = None,
+) -> None:
+    say(f"{Path(filename).name}, line {lineno}: {message}", label="Note")

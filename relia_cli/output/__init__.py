@@ -1,0 +1,1 @@
+"""Terminal summaries, result files and the report. They read a Result and compute nothing."""

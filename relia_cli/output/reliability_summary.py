@@ -1,0 +1,138 @@
+"""β, p_f and design points on the terminal."""
+
+from collections.abc import Mapping
+
+from relia_cli.output.screen import Column, Screen, Span
+from relia_cli.output.text import counted, decimals, number, percentage, probability
+from relia_cli.result import LimitStateResult, Result
+
+MOST_VARIABLES = 12
+MOST_DESIGN_POINTS = 3
+
+
+def show_reliability(screen: Screen, result: Result) -> None:
+    states = result.limit_states
+    if len(states) == 1 and not result.system:
+        ((name, state),) = states.items()
+        show_answer(screen, f"Limit state {name}", state)
+        show_design_point(screen, result, "Design point", state)
+        return
+    if result.system:
+        show_system(screen, result, result.system)
+    screen.heading("Limit states")
+    screen.table(
+        [
+            Column("Name", list(states), numeric=False),
+            Column("β", [beta_cell(state) for state in states.values()]),
+            Column("p_f", [pf_cell(state) for state in states.values()]),
+            Column("95 % interval", [_interval(state) if state.pf else "" for state in states.values()]),
+            Column("FORM β", [form_cell(state) for state in states.values()]),
+            Column("Share", ["" if s.share is None else percentage(s.share) for s in states.values()]),
+        ]
+    )
+    show_notes(screen, states)
+    weakest = by_weakness(states)
+    for name in weakest[:MOST_DESIGN_POINTS]:
+        show_design_point(screen, result, f"Design point of {name}", states[name])
+    if hidden := weakest[MOST_DESIGN_POINTS:]:
+        screen.line((f"and {counted(len(hidden), 'more design point')} in design_point.csv", "dim"), indent=2)
+
+
+def show_system(screen: Screen, result: Result, system: LimitStateResult) -> None:
+    kind = result.problem.get("system") or "series"
+    show_answer(screen, f"System ({kind if isinstance(kind, str) else 'cut sets'})", system)
+
+
+def show_answer(screen: Screen, title: str, state: LimitStateResult) -> None:
+    screen.heading(title, (f"  by {state.method}", "dim"))
+    if not state.converged:
+        screen.line(("No answer: the analysis did not converge.", "bold red"), indent=2)
+    elif state.beta is None and state.pf is None:
+        bound = f": p_f < {probability(state.pf_interval[1])}" if state.pf_interval else ""
+        screen.line((f"No failure found{bound}", "bold"), "  (95 % bound)" if bound else "", indent=2)
+    else:
+        interval = f"  (95 %: {_interval(state)})" if state.pf_interval else ""
+        answer = f"β = {decimals(state.beta)}   p_f = {probability(state.pf)}"
+        screen.line((answer, "bold cyan"), interval, indent=2)
+    beside = []
+    if form_cell(state):
+        beside.append(f"FORM index {decimals(state.beta_form)}")
+    if state.samples:
+        cov = "" if state.cov is None else f", COV of p_f {percentage(state.cov)}"
+        beside.append(counted(state.samples, "sample") + cov)
+    if check := state.check:
+        lower, upper = map(probability, check.pf_interval)
+        found = f"p_f = {probability(check.pf)} ({lower} to {upper})" if check.pf else f"p_f < {upper}"
+        beside.append(f"Checked by sampling: {found}")
+    if beside:
+        screen.paragraph("; ".join(beside), indent=2)
+    if state.note:
+        screen.paragraph(state.note, indent=2)
+
+
+def show_notes(screen: Screen, states: Mapping[str, LimitStateResult]) -> None:
+    names_by_note: dict[str, list[str]] = {}
+    for name, state in states.items():
+        if state.note:
+            names_by_note.setdefault(state.note, []).append(name)
+    for note, names in names_by_note.items():
+        screen.paragraph((f"{', '.join(names)}: ", "bold"), note, indent=2, hanging=2)
+
+
+def show_design_point(screen: Screen, result: Result, title: str, state: LimitStateResult) -> None:
+    if not (point := state.design_point):
+        return
+    importance, ratios = state.importance or {}, state.ratio_to_mean or {}
+    names = sorted(point, key=lambda name: -round(importance.get(name, 0), 6))
+    names, hidden = names[:MOST_VARIABLES], names[MOST_VARIABLES:]
+    laws = [result.variables.get(name) for name in names]
+    screen.heading(title, ("" if state.row is None else f"  row [{state.row}] governs", "dim"))
+    screen.table(
+        [
+            Column("Variable", names, numeric=False),
+            Column("Unit", [law.unit if law else "" for law in laws], numeric=False),
+            Column("Mean", [number(law.mean if law else None) for law in laws]),
+            Column("Design value", [number(point[name]) for name in names]),
+            Column("Ratio to mean", [decimals(ratios.get(name)) for name in names]),
+            Column("Importance", [percentage(importance.get(name)) for name in names]),
+        ]
+    )
+    if hidden:
+        rest = percentage(sum(importance.get(name, 0) for name in hidden))
+        screen.paragraph(
+            (f"and {len(hidden):,} more, with {rest} of the importance, in design_point.csv", "dim"), indent=2
+        )
+    if others := state.other_design_points:
+        indices = ", ".join(decimals(other.beta_form) for other in others[:6])
+        more = ", ..." if len(others) > 6 else ""
+        screen.paragraph(f"{counted(len(others), 'other design point')}, at β = {indices}{more}", indent=2)
+
+
+def by_weakness(states: Mapping[str, LimitStateResult]) -> list[str]:
+    """The limit states that have a design point, least reliable first."""
+    indices = {
+        name: state.beta if state.beta is not None else state.beta_form or 0.0
+        for name, state in states.items()
+        if state.design_point
+    }
+    return sorted(indices, key=indices.__getitem__)
+
+
+def beta_cell(state: LimitStateResult) -> Span:
+    return (decimals(state.beta), "bold cyan") if state.converged else ("no answer", "bold red")
+
+
+def pf_cell(state: LimitStateResult) -> str:
+    if state.pf is None and state.converged and state.pf_interval:
+        return f"< {probability(state.pf_interval[1])}"
+    return probability(state.pf)
+
+
+def form_cell(state: LimitStateResult) -> str:
+    """The FORM index, unless it is the answer itself."""
+    is_answer = state.beta_form == state.beta and not state.pf_interval
+    return "" if state.beta_form is None or is_answer else decimals(state.beta_form)
+
+
+def _interval(state: LimitStateResult) -> str:
+    return " to ".join(map(probability, state.pf_interval)) if state.pf_interval else ""

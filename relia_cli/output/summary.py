@@ -1,0 +1,95 @@
+"""The summary of a result on the terminal."""
+
+from pathlib import Path
+
+from relia_cli.output.design_summary import show_design
+from relia_cli.output.reliability_summary import show_reliability
+from relia_cli.output.screen import Column, Screen
+from relia_cli.output.store import Saved
+from relia_cli.output.sweep_summary import show_sweep
+from relia_cli.output.text import counted, number, probability, short_path
+from relia_cli.result import Result
+
+MOST_QUANTITIES = 16
+MOST_ENTRIES = 8
+CORRELATION_SPACES = {
+    "normal": "normal space (the matrix applies to the standard normals as given)",
+    "physical": "physical space (Pearson's coefficients, converted by Nataf)",
+    "rank": "rank space (Spearman's coefficients)",
+}
+
+
+def show_summary(screen: Screen, result: Result, saved: Saved | None) -> None:
+    if result.title:
+        screen.paragraph((result.title, "bold"))
+    if result.source:
+        screen.line(("Read ", "dim"), short_path(Path(result.source)))
+    if result.sweep:
+        show_sweep(screen, result, result.sweep)
+    elif result.design:
+        show_design(screen, result, result.design)
+    else:
+        show_reliability(screen, result)
+        _show_means(screen, result)
+    _show_fits(screen, result)
+    if result.warnings:
+        screen.gap()
+    for notice in result.warnings:
+        first, *rest = notice.message.splitlines() or [""]
+        screen.paragraph((f"Warning ({notice.code}): ", "bold yellow"), first, hanging=2)
+        for line in rest:
+            screen.line(line, indent=2)
+    screen.gap()
+    if space := result.correlation_space:
+        screen.paragraph((f"Correlation in {CORRELATION_SPACES.get(space, f'{space} space')}", "dim"))
+    screen.paragraph((_effort(result), "dim"))
+    if saved:
+        screen.line("Results in ", (short_path(saved.folder), "bold"))
+        names = dict.fromkeys(name.partition("/")[0] + name.partition("/")[1] for name in saved.files)
+        screen.paragraph((", ".join(names), "dim"), indent=2)
+
+
+def _effort(result: Result) -> str:
+    effort = counted(result.model_calls, "model call")
+    if runs := result.solver_runs:
+        effort += f" (solver runs: {', '.join(f'{count:,} {kind}' for kind, count in runs.items())})"
+    return f"{effort}, seed {result.seed}"
+
+
+def _show_means(screen: Screen, result: Result) -> None:
+    shown = dict(list(result.at_mean.items())[:MOST_QUANTITIES])
+    if not shown:
+        return
+    values = []
+    for value in shown.values():
+        entries = value if isinstance(value, list) else [value]
+        more = ", ..." if len(entries) > MOST_ENTRIES else ""
+        values.append(", ".join(map(number, entries[:MOST_ENTRIES])) + more)
+    screen.heading("At the means")
+    screen.table(
+        [
+            Column("Quantity", list(shown), numeric=False),
+            Column("Unit", [result.units.get(name, "") for name in shown], numeric=False),
+            Column("Value", values, prose=True),
+        ]
+    )
+    if hidden := len(result.at_mean) - len(shown):
+        screen.line((f"and {hidden:,} more in result.json", "dim"), indent=2)
+
+
+def _show_fits(screen: Screen, result: Result) -> None:
+    fitted = {name: (law, law.fit) for name, law in result.variables.items() if law.fit}
+    if not fitted:
+        return
+    screen.heading("Fitted to site data")
+    screen.table(
+        [
+            Column("Variable", list(fitted), numeric=False),
+            Column("Unit", [law.unit for law, _ in fitted.values()], numeric=False),
+            Column("Distribution", [law.dist for law, _ in fitted.values()], numeric=False),
+            Column("Values", [number(fit.get("count")) for _, fit in fitted.values()]),
+            Column("Mean", [number(law.mean) for law, _ in fitted.values()]),
+            Column("Std", [number(law.std) for law, _ in fitted.values()]),
+            Column("Fit's p-value", [probability(fit.get("p_value")) for _, fit in fitted.values()]),
+        ]
+    )

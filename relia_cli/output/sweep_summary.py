@@ -1,0 +1,64 @@
+"""A sweep on the terminal."""
+
+from collections.abc import Callable
+from typing import Any
+
+from relia_cli.output.screen import Column, Screen
+from relia_cli.output.text import counted, decimals, number, probability
+from relia_cli.result import Result, SweepResult
+
+MOST_POINTS = 30
+MOST_QUANTITIES = 4
+
+
+def show_sweep(screen: Screen, result: Result, sweep: SweepResult) -> None:
+    table = sweep.table
+    count = len(table[sweep.varied[0]])
+    shown = min(count, MOST_POINTS)
+    points = [round(step * (count - 1) / max(shown - 1, 1)) for step in range(shown)]
+
+    def column(heading: str, key: str, written: Callable[[Any], str]) -> Column:
+        return Column(heading, [written(table[key][point]) for point in points], numeric=key != "warnings")
+
+    def quantity(key: str) -> Column:
+        unit = result.units.get(key.partition("[")[0].removesuffix(".mean"))
+        return column(f"{key} ({unit})" if unit else key, key, _value)
+
+    states = [
+        key.removeprefix("beta.") for key in table if key.startswith("beta.") and key not in sweep.varied
+    ]
+    columns = [quantity(key) for key in sweep.varied]
+    if len(states) == 1:
+        columns += [column("β", f"beta.{states[0]}", decimals), column("p_f", f"pf.{states[0]}", probability)]
+    else:
+        columns += [column(f"β {name}", f"beta.{name}", decimals) for name in states]
+    if "system.beta" in table:
+        columns += [
+            column("β system", "system.beta", decimals),
+            column("p_f system", "system.pf", probability),
+        ]
+    changing = [
+        key
+        for key, values in table.items()
+        if key not in sweep.varied
+        and key != "warnings"
+        and not key.startswith(("beta.", "pf.", "beta_form.", "system."))
+        and any(value != values[0] for value in values)
+    ]
+    if len(changing) <= MOST_QUANTITIES:
+        columns += map(quantity, changing)
+    if "warnings" in table:
+        columns.append(column("Warnings", "warnings", _value))
+    subject = f"Limit state {states[0]}" if len(states) == 1 else "Limit states"
+    screen.heading(subject, (f"  at {counted(count, 'point')}", "dim"))
+    screen.table(columns, keys=len(sweep.varied))
+    if count > MOST_POINTS:
+        screen.line((f"{MOST_POINTS} of the points are shown; sweep.csv has them all.", "dim"), indent=2)
+    if len(changing) > MOST_QUANTITIES:
+        screen.line((f"sweep.csv adds {len(changing)} quantities at the means.", "dim"), indent=2)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_value, value))
+    return value if isinstance(value, str) else number(value, 5)
