@@ -1,13 +1,22 @@
 """The one interface through which work is shared out."""
 
 import os
+import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
+
+from relia_cli.execution.pools import Pool, Threads, end_processes
+
+if TYPE_CHECKING:
+    from relia_cli.execution.cluster import Cluster
+    from relia_cli.execution.failure import KeptFailures
+    from relia_cli.execution.journal import Journal
+    from relia_cli.execution.sharing import Job
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -15,9 +24,17 @@ Outcome = TypeVar("Outcome")
 # progress(label, total or None) is a context manager that gives advance(amount).
 Progress: TypeAlias = Callable[[str, int | None], AbstractContextManager[Callable[[int], None]]]
 
+JOURNAL_FILE = "journal.sqlite"
+FAILED_RUNS_FOLDER = "failed-runs"
+
 
 def no_progress(label: str, total: int | None) -> AbstractContextManager[Callable[[int], None]]:
     return nullcontext(lambda amount: None)
+
+
+def usable_cores() -> int:
+    """A batch system or a container may grant fewer cores than the machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass
@@ -30,12 +47,33 @@ class Runtime:
     fresh: bool = False
     allow_code: bool = False
     progress: Progress = no_progress
+    retry_failed: bool = False
+
+    def __post_init__(self) -> None:
+        self.scope = os.urandom(8).hex()  # marks the processes that work for this command, on any machine
+        self._lock = threading.RLock()
+        self._cluster: Cluster | None = None
+        self._journal: Journal | None = None
+        self._kept: dict[str, KeptFailures] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Connections and the terminal stay behind.
+        return Runtime, tuple(
+            no_progress if f.name == "progress" else getattr(self, f.name) for f in fields(self)
+        )
 
     def __enter__(self) -> Self:
+        # A wrong address is reported at once, even if this problem has nothing to share out.
+        self._connected()
         return self
 
     def __exit__(self, *error: object) -> None:
-        pass
+        with ExitStack() as closing:
+            for resource in (self._journal, self._cluster):
+                if resource:
+                    closing.callback(resource.close)
+            self._journal = self._cluster = None
+            end_processes(self.scope)
 
     def map(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
         """Run array work on each item, and yield the outcomes in order.
@@ -43,12 +81,65 @@ class Runtime:
         Only a few items run ahead, so `items` may be endless and the caller may stop early.
         The task, the items and the outcomes must pickle, since they may travel to a cluster.
         """
-        workers = self.workers or os.cpu_count() or 1
-        with ThreadPoolExecutor(workers) as pool:
-            running: deque[Future[Outcome]] = deque()
+        workers = self.workers or usable_cores()
+        if workers == 1 and not self.scheduler:
+            yield from map(task, items)
+            return
+        pool = self._connected() or Threads(workers, self.scope)
+        running: deque[Future[Outcome]] = deque()
+        interrupt = False
+
+        def oldest() -> Outcome:
+            outcome: Outcome = pool.result(running[0])
+            running.popleft()
+            return outcome
+
+        try:
+            submit = pool.submitter(task)
             for item in items:
-                running.append(pool.submit(task, item))
-                if len(running) > 2 * workers:
-                    yield running.popleft().result()
+                running.append(submit(item))
+                while len(running) > 2 * pool.slots:
+                    yield oldest()
             while running:
-                yield running.popleft().result()
+                yield oldest()
+        except (Exception, KeyboardInterrupt):
+            interrupt = True
+            raise
+        finally:
+            pool.abandon(running, interrupt=interrupt)
+
+    @property
+    def runs_one_at_a_time(self) -> bool:
+        return not self.scheduler and (self.workers or 1) == 1
+
+    def share_out(
+        self, job: "Job", count: int, item: Callable[[int], Any], *, in_this_thread: bool = False
+    ) -> Generator[list[tuple[int, Any]], None, None]:
+        """Make `count` solver runs, and yield (index, outcome) pairs as they finish."""
+        from relia_cli.execution.sharing import share_out
+
+        pool = Pool() if in_this_thread else self._connected() or Threads(self.workers or 1, self.scope)
+        return share_out(pool, job, count, item)
+
+    @property
+    def journal(self) -> "Journal | None":
+        with self._lock:
+            if self._journal is None and self.out is not None:
+                from relia_cli.execution.journal import Journal
+
+                self._journal = Journal(Path(self.out) / JOURNAL_FILE, fresh=self.fresh)
+            return self._journal
+
+    def kept_failures(self, model: str) -> "KeptFailures":
+        from relia_cli.execution.failure import KeptFailures
+
+        folder = None if self.out is None else Path(self.out) / FAILED_RUNS_FOLDER / model
+        return self._kept.setdefault(model, KeptFailures(folder))
+
+    def _connected(self) -> "Cluster | None":
+        with self._lock:
+            if self._cluster is None and self.scheduler:
+                from relia_cli.execution.cluster import Cluster
+
+                self._cluster = Cluster(self.scheduler, self.workers, self.scope, self.progress)
+            return self._cluster
