@@ -82,6 +82,9 @@ class Law(Marginal):
 
     own: ClassVar[tuple[str, ...]]  # given in place of the moments
     bounded: ClassVar[bool] = False  # `lower` and `upper` are its ends, not cuts
+    least: ClassVar[float] = -np.inf  # site data must lie above this
+    fitted_by: ClassVar[str] = "moments"
+    needed_to_fit: ClassVar[tuple[str, ...]] = ()
     # Values for the keys of either form, used if none of these keys is given.
     defaults: ClassVar[dict[str, float]] = {}
 
@@ -98,6 +101,11 @@ class Law(Marginal):
     def usual_std(cls, mean: Array) -> Array | None:
         """The standard deviation, for a law whose mean is enough to fix it."""
         return None
+
+    @classmethod
+    def estimate(cls, data: Array, bounds: Values) -> dict[str, Array]:
+        """Parameters of the uncut law from each column of data."""
+        return {"mean": data.mean(axis=0), "std": data.std(axis=0, ddof=1)}
 
     @classmethod
     def rules(cls, given: Values) -> Iterator[Rule]:

@@ -19,6 +19,7 @@ class Exponential(Law):
     start: Array | float = 0.0
 
     own = ("rate",)
+    least = 0.0
 
     @classmethod
     def from_moments(cls, given: Values) -> Self:
@@ -27,6 +28,10 @@ class Exponential(Law):
     @classmethod
     def usual_std(cls, mean: Array) -> Array:
         return mean
+
+    @classmethod
+    def estimate(cls, data: Array, bounds: Values) -> dict[str, Array]:
+        return {"mean": data.mean(axis=0)}
 
     @classmethod
     def rules(cls, given: Values) -> Iterator[Rule]:

@@ -20,6 +20,7 @@ class Gamma(Law):
     scale: Array
 
     own = ("shape", "scale")
+    least = 0.0
 
     @classmethod
     def from_moments(cls, given: Values) -> Self:

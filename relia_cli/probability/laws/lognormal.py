@@ -20,11 +20,18 @@ class Lognormal(Law):
 
     own = ("log_mean", "log_std")
     slow = False
+    least = 0.0
+    fitted_by = "moments of the logarithms"
 
     @classmethod
     def from_moments(cls, given: Values) -> Self:
         log_variance = np.log1p((given["std"] / given["mean"]) ** 2)
         return cls(np.log(given["mean"]) - log_variance / 2, np.sqrt(log_variance))
+
+    @classmethod
+    def estimate(cls, data: Array, bounds: Values) -> dict[str, Array]:
+        logs = np.log(data)
+        return {"log_mean": logs.mean(axis=0), "log_std": logs.std(axis=0, ddof=1)}
 
     @classmethod
     def rules(cls, given: Values) -> Iterator[Rule]:

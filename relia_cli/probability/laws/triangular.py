@@ -22,11 +22,17 @@ class Triangular(Law):
 
     own = ("lower", "mode", "upper")
     bounded = True
+    needed_to_fit = ("lower", "upper")
 
     @classmethod
     def from_moments(cls, given: Values) -> Self:
         mean, reach = given["mean"], np.sqrt(6) * given["std"]
         return cls(mean - reach, mean, mean + reach)
+
+    @classmethod
+    def estimate(cls, data: Array, bounds: Values) -> dict[str, Array]:
+        lower, upper = bounds["lower"], bounds["upper"]
+        return {"mode": np.clip(3 * data.mean(axis=0) - lower - upper, lower, upper)}
 
     @classmethod
     def rules(cls, given: Values) -> Iterator[Rule]:

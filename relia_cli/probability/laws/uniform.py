@@ -17,11 +17,18 @@ class Uniform(Law):
 
     own = ("lower", "upper")
     bounded = True
+    fitted_by = "the range, widened by the mean gap"
 
     @classmethod
     def from_moments(cls, given: Values) -> Self:
         reach = np.sqrt(3) * given["std"]
         return cls(given["mean"] - reach, given["mean"] + reach)
+
+    @classmethod
+    def estimate(cls, data: Array, bounds: Values) -> dict[str, Array]:
+        lower, upper = bounds.get("lower", data.min(axis=0)), bounds.get("upper", data.max(axis=0))
+        gap = (upper - lower) / (len(data) - 1 + len(bounds))
+        return {"lower": lower - gap, "upper": upper + gap, **bounds}
 
     @quietly
     def from_standard(self, z: Array) -> Array:

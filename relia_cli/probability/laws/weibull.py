@@ -30,6 +30,7 @@ class Weibull(Law):
     scale: Array
 
     own = ("shape", "scale")
+    least = 0.0
 
     @classmethod
     def from_moments(cls, given: Values) -> Self:
