@@ -1,17 +1,29 @@
 """The table of commands."""
 
+import inspect
 import sys
 from collections.abc import Callable, Sequence
-from functools import partial, wraps
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
-from relia_cli.cli import analyses
+from relia_cli.cli import analyses, checks, examples, references, reports
 from relia_cli.cli.messages import NO_ANSWER, attempt
+from relia_cli.cli.options import Common
 from relia_cli.version import __version__
 
-COMMANDS: tuple[Callable[..., int], ...] = (analyses.run, analyses.rbdo, analyses.sweep)
+COMMANDS: tuple[Callable[..., int], ...] = (
+    analyses.run,
+    analyses.rbdo,
+    analyses.sweep,
+    checks.check,
+    checks.verify,
+    reports.report,
+    examples.new,
+    references.models,
+    references.schema,
+)
 
 # Plain help and usage errors: Rich's panels break long names across lines, and are slow to load.
 app = typer.Typer(
@@ -47,10 +59,19 @@ def relia(
     """
 
 
+class Interrupted(BaseException):
+    """Carries Ctrl-C past Typer, whose versions differ in what they make of it."""
+
+
 def _register(command: Callable[..., int]) -> None:
-    @app.command()
-    @wraps(command)
+    """A command returns its exit status, and gets the common options as one record."""
+    parameters = dict(inspect.signature(command).parameters)
+    shared = inspect.signature(Common).parameters if parameters.pop("common", None) else {}
+    parameters.update(shared)
+
     def exit_with_status(**arguments: Any) -> None:
+        if shared:
+            arguments["common"] = Common(**{name: arguments.pop(name) for name in shared})
         try:
             status = attempt(partial(command, **arguments))
             sys.stdout.flush()
@@ -58,9 +79,9 @@ def _register(command: Callable[..., int]) -> None:
             raise Interrupted from None
         raise typer.Exit(status)
 
-
-class Interrupted(BaseException):
-    """Carries Ctrl-C past Typer, whose versions differ in what they make of it."""
+    exit_with_status.__signature__ = inspect.Signature(list(parameters.values()))  # type: ignore[attr-defined]
+    exit_with_status.__annotations__ = {name: item.annotation for name, item in parameters.items()}
+    app.command(command.__name__, help=inspect.getdoc(command))(exit_with_status)
 
 
 for _command in COMMANDS:

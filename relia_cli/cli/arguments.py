@@ -23,7 +23,9 @@ def find_problems(names: Sequence[str], *, folders: bool = False) -> tuple[list[
 
 
 def problems_in(folder: Path) -> list[Path]:
-    return sorted(file for file in folder.iterdir() if file.suffix.lower() in (".yaml", ".yml"))
+    return sorted(
+        file for file in folder.rglob("*") if file.suffix.lower() in (".yaml", ".yml") and file.is_file()
+    )
 
 
 def _matches(name: str, folders: bool) -> list[Path]:

@@ -2,20 +2,20 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
-from relia_cli import api
 from relia_cli.cli.arguments import find_problems
-from relia_cli.cli.messages import ANSWER, NO_ANSWER, attempt, say
+from relia_cli.cli.messages import ANSWER, NO_ANSWER, attempt, say, tell_what_was_kept, warn
+from relia_cli.cli.options import Common
 from relia_cli.cli.process import running_users_code
+from relia_cli.dispatch.optimum import optimum_files
 from relia_cli.execution.runtime import Runtime
 from relia_cli.output import store
-from relia_cli.output.files import json_line
+from relia_cli.output.files import json_line, result_files
 from relia_cli.output.progress import progress_bars
 from relia_cli.output.text import short_path
 from relia_cli.problem import Problem, load
@@ -24,67 +24,60 @@ from relia_cli.result import Result
 Analysis: TypeAlias = Callable[[Problem, Runtime], Result]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Batch:
-    """What the options common to the commands ask for."""
+    command: str
+    analysis: Analysis
+    common: Common
+    report: bool
 
-    out: Path
-    settings: Sequence[str] = ()
-    json: bool = False
-    quiet: bool = False
-    report: bool = False
-    workers: int | None = None
-    scheduler: str | None = None
-    allow_code: bool = False
-    fresh: bool = False
-
-    def analyse(self, command: str, analysis: Analysis, names: Sequence[str]) -> int:
+    def analyse(self, names: Sequence[str]) -> int:
         """The worst exit status of any file."""
+        if self.report:
+            from relia_cli.output.report import require_report
+
+            require_report()
         files, worst = find_problems(names)
         for count, (file, name) in enumerate(zip(files, store.folder_names(files), strict=True)):
-            if count and not (self.json or self.quiet):
+            if count and not (self.common.json or self.common.quiet):
                 print("\n")
-            work = partial(self._analyse_file, analysis, file, self.out / name / command)
+            work = partial(self._analyse_file, file, self.common.out / name / self.command)
             worst = max(worst, attempt(work, short_path(file)))
         return worst
 
-    @contextmanager
-    def runtime(self, file: Path) -> Iterator[Runtime]:
-        with ExitStack() as stack:
-            if self.allow_code:
-                stack.enter_context(running_users_code())
-            progress = stack.enter_context(progress_bars(not self.quiet))
-            stack.enter_context(progress(file.name, None))
-            yield stack.enter_context(
-                Runtime(
-                    workers=self.workers,
-                    scheduler=self.scheduler,
-                    out=self.out,
-                    fresh=self.fresh,
-                    allow_code=self.allow_code,
-                    progress=progress,
-                )
-            )
-
-    def _analyse_file(self, analysis: Analysis, file: Path, folder: Path) -> int:
-        problem = load(file, self.settings)
+    def _analyse_file(self, file: Path, folder: Path) -> int:
+        problem = load(file, self.common.settings or ())
         store.check_destination(folder)
-        with self.runtime(file) as runtime:
-            result = analysis(problem, runtime)
+        with open_runtime(self.common, file.name) as runtime:
+            result = self.analysis(problem, runtime)
+        status = NO_ANSWER if result.status == "failed" else ANSWER
+        files = result_files(result)
+
+        def add(more: Callable[[], dict[str, bytes]]) -> int:
+            files.update(more())
+            return ANSWER
+
+        # A fault in a further file must not cost the result itself.
+        status = max(
+            status, attempt(partial(add, partial(optimum_files, problem, result, folder)), short_path(file))
+        )
+        if self.report:
+            from relia_cli.dispatch.illustration import report_files
+
+            status = max(status, attempt(partial(add, partial(report_files, result)), "The report"))
         saved = None
         try:
-            saved = api.save(problem, result, folder)
+            saved = store.save(result, files, folder)
         finally:
             # An answer that could not be saved is still an answer.
             self._tell(result, saved, short_path(file))
-        return NO_ANSWER if result.status == "failed" else ANSWER
+        return status
 
     def _tell(self, result: Result, saved: store.Saved | None, file: str) -> None:
-        if self.json:
+        if self.common.json:
             print(json_line(result))
-        if self.json or self.quiet:
-            for notice in result.warnings:
-                say(f"{file}: {notice.message} ({notice.code})", "Warning")
+        if self.common.json or self.common.quiet:
+            warn(result.warnings, file)
         else:
             from relia_cli.output.screen import Screen
             from relia_cli.output.summary import show_summary
@@ -97,16 +90,23 @@ class Batch:
             tell_what_was_kept(saved)
 
 
-def tell_what_was_kept(saved: store.Saved) -> None:
-    for path in saved.renamed:
-        say(f"A file that you edited or added was in the way. It is kept as {short_path(path)}", "Note")
-    if saved.earlier:
-        written = datetime.fromtimestamp((saved.earlier / store.RESULT_FILE).stat().st_mtime)
-        say(
-            f"This failed result is in {short_path(saved.folder)}\n"
-            f"{short_path(saved.earlier)} is NOT from this run: it still holds the result of {written:%Y-%m-%d %H:%M}.",
-            "Note",
-        )
+@contextmanager
+def open_runtime(common: Common, label: str) -> Iterator[Runtime]:
+    with (
+        running_users_code() if common.allow_code else nullcontext(),
+        progress_bars(not common.quiet) as progress,
+        progress(label, None),
+        Runtime(
+            workers=common.workers,
+            scheduler=common.scheduler,
+            out=common.out,
+            fresh=common.fresh,
+            retry_failed=common.retry_failed,
+            allow_code=common.allow_code,
+            progress=progress,
+        ) as runtime,
+    ):
+        yield runtime
 
 
 def _why_failed(result: Result) -> str:

@@ -2,12 +2,16 @@
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from relia_cli.errors import InputError, ReliaError
-from relia_cli.output.text import printable
+from relia_cli.errors import InputError, Notice, ReliaError
+from relia_cli.output.text import printable, short_path
 from relia_cli.version import __version__
+
+if TYPE_CHECKING:
+    from relia_cli.output.store import Saved
 
 ANSWER, NO_ANSWER, BAD_INPUT = 0, 1, 2
 COLOURS = {"Error": "red", "Warning": "yellow"}
@@ -19,8 +23,24 @@ def say(message: str, label: str = "") -> None:
 
     text = "\n  ".join(printable(line, sys.stderr.encoding) for line in message.split("\n"))
     if label and not os.environ.get("NO_COLOR"):
-        label = typer.style(label, fg=COLOURS.get(label), bold=True)
+        label = typer.style(label, fg=COLOURS.get(label.split()[0]), bold=True)
     typer.echo(f"{label}: {text}" if label else text, file=sys.stderr)
+
+
+def warn(notices: Iterable[Notice], file: str) -> None:
+    for notice in notices:
+        say(f"{file}: {notice.message}", f"Warning ({notice.code})")
+
+
+def tell_what_was_kept(saved: "Saved") -> None:
+    for path in saved.renamed:
+        say(f"A file that you edited or added was in the way. It is kept as {short_path(path)}", "Note")
+    if saved.earlier:
+        say(
+            f"This failed result is in {short_path(saved.folder)}\n"
+            f"{short_path(saved.earlier)} is NOT from this run: it still holds the earlier result.",
+            "Note",
+        )
 
 
 def attempt(work: Callable[[], int], subject: str = "") -> int:

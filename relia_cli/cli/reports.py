@@ -1,0 +1,61 @@
+"""The report command."""
+
+import json
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from relia_cli.cli.messages import ANSWER, attempt, say, tell_what_was_kept
+from relia_cli.cli.options import Json, Quiet
+from relia_cli.output.text import printable, short_path
+
+
+def report(
+    folders: Annotated[list[Path], Argument(help="Folders of results, or their result.json.")],
+    as_json: Json = False,
+    quiet: Quiet = False,
+) -> int:
+    """Write report.html from stored results, with no new analysis.
+
+    \b
+    Examples:
+      relia report outputs/tunnel/run
+      relia report outputs/soilnail        a report for each of its results
+    """
+    from relia_cli.output.report import require_report
+
+    require_report()
+    files = [file for folder in folders for file in _result_files(folder.expanduser())]
+    return max(attempt(partial(_report, file, as_json, quiet), short_path(file)) for file in files)
+
+
+def _result_files(path: Path) -> list[Path]:
+    from relia_cli.output.store import RESULT_FILE
+
+    if path.is_file():
+        return [path]
+    if not (path / RESULT_FILE).exists():
+        for pattern in ("[!.]*", "*/[!.]*"):
+            if below := sorted(path.glob(f"{pattern}/{RESULT_FILE}")):
+                return below
+    return [path / RESULT_FILE]
+
+
+def _report(file: Path, as_json: bool, quiet: bool) -> int:
+    from relia_cli.dispatch.illustration import report_files
+    from relia_cli.output import store
+
+    folder = file.parent
+    saved = store.add_files(report_files(store.read_result(file)), folder)
+    if as_json:
+        print(json.dumps({"source": str(file), "files": [str(folder / name) for name in saved.files]}))
+    elif not quiet:
+        print(printable(f"Wrote {short_path(folder / 'report.html')}", sys.stdout.encoding))
+    sys.stdout.flush()
+    tell_what_was_kept(saved)
+    if ((later := store.failed_folder(folder.resolve())) / store.RESULT_FILE).exists():
+        say(f"This report is of an earlier result. The latest run failed: see {short_path(later)}", "Warning")
+    return ANSWER

@@ -1,0 +1,63 @@
+"""The built-in models, from their declarations."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from relia_cli.models.declaration import ANY, Input, Model
+from relia_cli.output.screen import Column, Screen
+from relia_cli.output.text import number
+from relia_cli.result import strict_json
+
+KINDS = {"list": "a list", "per_row": "one number or a list"}
+
+
+def show_models(screen: Screen, models: Sequence[Model]) -> None:
+    for model in models:
+        screen.line((model.name, "bold"))
+        screen.paragraph(model.summary, indent=2)
+    screen.gap()
+    screen.line(("For a model's inputs, units and outputs: ", "dim"), "relia models NAME")
+
+
+def show_model(screen: Screen, model: Model) -> None:
+    screen.line((model.name, "bold"))
+    screen.paragraph(model.summary, indent=2)
+    screen.heading("Inputs")
+    screen.table(
+        [
+            Column("Name", [item.name for item in model.inputs], numeric=False),
+            Column("Unit", [item.unit for item in model.inputs], numeric=False),
+            Column("Default", [_default(item) for item in model.inputs], numeric=False),
+            Column("Meaning", [_meaning(item) for item in model.inputs], numeric=False, prose=True),
+        ]
+    )
+    screen.heading("Outputs")
+    meanings = [item.description + " (a list)" * item.is_list for item in model.outputs]
+    screen.table(
+        [
+            Column("Name", [item.name for item in model.outputs], numeric=False),
+            Column("Unit", [item.unit for item in model.outputs], numeric=False),
+            Column("Meaning", meanings, numeric=False, prose=True),
+        ]
+    )
+    if model.assumptions:
+        screen.heading("Assumptions")
+    for assumption in model.assumptions:
+        screen.paragraph(f"- {assumption}", indent=2, hanging=2)
+
+
+def declaration(model: Model) -> dict[str, Any]:
+    keys = ("name", "summary", "inputs", "outputs", "expensive", "assumptions")
+    return {key: strict_json(getattr(model, key)) for key in keys}
+
+
+def _default(item: Input) -> str:
+    if item.default is None:
+        return "required"
+    return item.default if isinstance(item.default, str) else number(item.default, 6)
+
+
+def _meaning(item: Input) -> str:
+    rules = [KINDS.get(item.kind), " or ".join(item.choices), item.valid != ANY and str(item.valid)]
+    stated = "; ".join(rule for rule in rules if rule)
+    return f"{item.description} ({stated})" if stated else item.description
