@@ -13,6 +13,9 @@ def run(
 ) -> int:
     """Find beta, the failure probability and the design point.
 
+    Each FILE is a problem file. A bare name that is not here is sought in ./problems, then among the
+    bundled examples.
+
     \b
     Examples:
       relia run tunnel.yaml
@@ -40,6 +43,8 @@ def rbdo(
 ) -> int:
     """Find the cheapest design that meets a target beta.
 
+    Each FILE is a problem file with a design block. The design is also written as optimum.yaml.
+
     \b
     Examples:
       relia rbdo soilnail.yaml --target-beta 4
@@ -56,7 +61,7 @@ def rbdo(
 
 
 def sweep(
-    file: Annotated[str, Argument(help="The problem file.")],
+    file: Annotated[str, Argument(metavar="FILE", hidden=True)],
     vary: Annotated[
         list[str],
         Option(metavar="NAME=VALUES", help="NAME=a,b,c or NAME=start:stop:count. Several make a grid."),
@@ -69,7 +74,7 @@ def sweep(
 ) -> int:
     """Tabulate beta and the outputs over a range of values.
 
-    A constant, a design value or a variable's mean may be varied.
+    A constant, a design value or a variable's mean in the problem FILE may be varied.
 
     \b
     Examples:

@@ -17,7 +17,7 @@ from relia_cli.output.text import counted, printable, short_path
 
 
 def check(files: Files, *, common: Common) -> int:
-    """Validate problem files, running no analysis and no user code.
+    """Validate problem files; runs no analysis and no user code.
 
     \b
     Examples:
@@ -51,12 +51,15 @@ def _check(file: Path, common: Common) -> int:
 def verify(
     paths: Annotated[
         list[str] | None,
-        Argument(help="Problem files with an expect block, or folders. Default: the examples."),
+        Argument(metavar="PATH", hidden=True),
     ] = None,
     *,
     common: Common,
 ) -> int:
     """Compare computed values with the published ones.
+
+    Each PATH is a problem file with an expect block, or a folder of them. With none, the bundled
+    examples are verified.
 
     \b
     Examples:

@@ -22,9 +22,7 @@ DEFAULT_EXAMPLE = "cantilever"
 
 
 def new(
-    file: Annotated[
-        Path | None, Argument(help="The file to create. Without it, the examples are listed.")
-    ] = None,
+    file: Annotated[Path | None, Argument(metavar="FILE", hidden=True)] = None,
     example: Annotated[
         str | None,
         Option("--from", metavar="EXAMPLE", help=f"The example to copy; {DEFAULT_EXAMPLE} if none."),
@@ -32,7 +30,9 @@ def new(
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> int:
-    """Start a problem file from an example. Never overwrites.
+    """Start a problem file from an example.
+
+    FILE is created, with any files that the example needs. Nothing is ever overwritten.
 
     \b
     Examples:

@@ -6,10 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-Files = Annotated[
-    list[str],
-    Argument(help="Problem files. A bare name is also sought in ./problems and among the examples."),
-]
+# Arguments are hidden and described in each command's text, since Typer would list their Python types.
+Files = Annotated[list[str], Argument(metavar="FILE", hidden=True)]
 Method = Annotated[
     str | None,
     Option(metavar="M", help="auto, form, sorm, abc, cbo, mcs, importance, subset, rsm or active."),

@@ -12,7 +12,7 @@ from relia_cli.errors import InputError, Mistake
 
 
 def models(
-    name: Annotated[str | None, Argument(help="The model to describe.")] = None, as_json: Json = False
+    name: Annotated[str | None, Argument(metavar="NAME", hidden=True)] = None, as_json: Json = False
 ) -> int:
     """List the built-in models, or one model's inputs and outputs.
 

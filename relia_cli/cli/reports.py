@@ -14,11 +14,13 @@ from relia_cli.output.text import printable, short_path
 
 
 def report(
-    folders: Annotated[list[Path], Argument(help="Folders of results, or their result.json.")],
+    folders: Annotated[list[Path], Argument(metavar="FOLDER", hidden=True)],
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> int:
     """Write report.html from stored results, with no new analysis.
+
+    Each FOLDER holds a result.json, or folders that do.
 
     \b
     Examples:

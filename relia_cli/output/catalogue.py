@@ -1,5 +1,6 @@
 """The built-in models, from their declarations."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -58,6 +59,7 @@ def _default(item: Input) -> str:
 
 
 def _meaning(item: Input) -> str:
-    rules = [KINDS.get(item.kind), " or ".join(item.choices), item.valid != ANY and str(item.valid)]
+    limits = re.sub(r"([<>=]) ", r"\1", str(item.valid))  # so that no line breaks inside a limit
+    rules = [KINDS.get(item.kind), " or ".join(item.choices), item.valid != ANY and limits]
     stated = "; ".join(rule for rule in rules if rule)
     return f"{item.description} ({stated})" if stated else item.description

@@ -45,7 +45,9 @@ def replace(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
             folder.rename(_hidden(folder, "old"))
             swap.rename(folder)
     finally:
-        renamed += recover(folder)
+        # What cannot be tidied now is tidied next time.
+        with suppress(OSError):
+            renamed += recover(folder)
     return renamed
 
 
@@ -107,7 +109,8 @@ def is_managed(folder: Path) -> bool:
 def _move_into(source: Path, folder: Path) -> list[Path]:
     renamed = []
     folder.mkdir(exist_ok=True)
-    for entry in sorted(source.iterdir()):
+    # Those that clash come last, so that none takes the name of a file still to be moved.
+    for entry in sorted(source.iterdir(), key=lambda entry: (os.path.lexists(folder / entry.name), entry)):
         place = folder / entry.name
         if not os.path.lexists(place):
             entry.rename(place)
