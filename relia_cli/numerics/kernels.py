@@ -31,10 +31,41 @@ class Radial:
     width: float | Array
 
     def __call__(self, a: Array, b: Array) -> Array:
-        return np.exp(-squared_distances(a / self.width, b / self.width))
+        return self.profile(squared_distances(a / self.width, b / self.width))
 
     def diagonal(self, a: Array) -> Array:
         return np.ones(len(a))
+
+    def profile(self, squares: Array) -> Array:
+        """The kernel at squared distances in widths."""
+        return np.exp(-squares)
+
+    def decay(self, squares: Array) -> Array:
+        """Minus the profile's derivative."""
+        return np.exp(-squares)
+
+
+class Matern52(Radial):
+    """A radial kernel for functions with only two derivatives."""
+
+    def profile(self, squares: Array) -> Array:
+        r = np.sqrt(5 * squares)
+        return np.asarray((1 + r + 5 / 3 * squares) * np.exp(-r))
+
+    def decay(self, squares: Array) -> Array:
+        r = np.sqrt(5 * squares)
+        return np.asarray(5 / 6 * (1 + r) * np.exp(-r))
+
+
+class Matern32(Radial):
+    """A radial kernel for functions with only one derivative, which copes with kinks."""
+
+    def profile(self, squares: Array) -> Array:
+        r = np.sqrt(3 * squares)
+        return np.asarray((1 + r) * np.exp(-r))
+
+    def decay(self, squares: Array) -> Array:
+        return np.asarray(1.5 * np.exp(-np.sqrt(3 * squares)))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from relia_cli.numerics.kernels import KERNELS, Kernel
 # Values of gamma to choose from, for a kernel whose largest entry is 1.
 GAMMAS = np.geomspace(1e-1, 1e11, 25)
 # Rows predicted at a time, so that the kernel matrix stays in the cache.
-CHUNK = 1024
+CHUNK = 256
 
 
 @dataclass(frozen=True)
@@ -43,13 +43,33 @@ class Lssvm:
 
     def variance(self, x: Array) -> Array:
         """The predictive variance, from reading the machine as a Gaussian process with an unknown mean."""
-        ones = self.basis.sum(axis=0)
-        parts = []
+        return self.predict(x)[1]
+
+    def predict(self, x: Array) -> tuple[Array, Array]:
+        """The value and its variance, for little more than the cost of the variance."""
+        values, variances = [], []
         for z in self._chunks(x):
-            k = self.kernel(z, self.support) @ self.basis
-            of_bias = (1 - k @ (ones / self.spectrum)) ** 2 / (ones**2 / self.spectrum).sum()
-            parts.append(self.kernel.diagonal(z) - k**2 @ (1 / self.spectrum) + of_bias)
-        return np.asarray(self.signal_variance * np.maximum(np.concatenate(parts), 0))
+            k = self.kernel(z, self.support)
+            rotated, of_bias = self._explain(k)
+            values.append(k @ self.weights + self.bias)
+            variances.append(self.kernel.diagonal(z) - rotated**2 @ (1 / self.spectrum) + of_bias**2)
+        return np.concatenate(values), self.signal_variance * np.maximum(np.concatenate(variances), 0)
+
+    def covariance(self, x: Array) -> Array:
+        z = (x - self.centre) / self.spread
+        rotated, of_bias = self._explain(self.kernel(z, self.support))
+        left = self.kernel(z, z) - (rotated / self.spectrum) @ rotated.T + np.outer(of_bias, of_bias)
+        return np.asarray(self.signal_variance * left)
+
+    @property
+    def noise_variance(self) -> float:
+        return self.signal_variance / self.gamma
+
+    def _explain(self, k: Array) -> tuple[Array, Array]:
+        """The kernel's rows in the eigenbasis, and the deviation that the unknown bias adds."""
+        ones, rotated = self.basis.sum(axis=0), k @ self.basis
+        total = abs((ones**2 / self.spectrum).sum())
+        return rotated, (1 - rotated @ (ones / self.spectrum)) / np.sqrt(total)
 
     def _chunks(self, x: Array) -> list[Array]:
         z = (x - self.centre) / self.spread

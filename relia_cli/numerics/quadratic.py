@@ -1,0 +1,41 @@
+"""A quadratic fitted around a centre by weighted least squares."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from relia_cli.arrays import Array
+
+# With many variables the cross terms outnumber any affordable set of points.
+_MOST_CROSSED = 20
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    centre: Array
+    spread: float
+    coefficients: Array  # (terms, outputs)
+
+    def __call__(self, x: Array) -> Array:
+        """The outputs, as (outputs, n)."""
+        return np.asarray((_terms((x - self.centre) / self.spread) @ self.coefficients).T)
+
+
+def fit_quadratic(x: Array, y: Array, centre: Array, spread: float) -> Quadratic:
+    """Fit y, (outputs, n). Points within `spread` of the centre count most.
+
+    Terms that the points leave open come out as 0: the cross terms first, then the squares.
+    """
+    z, dimension = (x - centre) / spread, x.shape[1]
+    weights = (1 + (z**2).sum(axis=1, keepdims=True)) ** -2.0
+    terms = _terms(z)
+    restraint = np.full(terms.shape[1], 1e-3)
+    restraint[: 1 + 2 * dimension] = [0.0] + [1e-8] * dimension + [1e-5] * dimension
+    system = np.vstack([weights * terms, np.diag(restraint) * weights.max()])
+    values = np.vstack([weights * y.T, np.zeros((len(restraint), len(y)))])
+    return Quadratic(centre, spread, np.linalg.lstsq(system, values)[0])
+
+
+def _terms(z: Array) -> Array:
+    first, second = np.triu_indices(z.shape[1] if z.shape[1] <= _MOST_CROSSED else 0, 1)
+    return np.column_stack([np.ones(len(z)), z, z**2, z[:, first] * z[:, second]])

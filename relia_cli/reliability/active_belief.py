@@ -1,0 +1,104 @@
+"""What `active` believes of a limit state, how sure it is, and which runs would teach it most."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from relia_cli.arrays import Array, Indices
+from relia_cli.numerics.classifier import Classifier, fit_classifier
+from relia_cli.numerics.lssvm import Lssvm
+from relia_cli.reliability.kernel_surface import KernelSurface, fit_kernel_surface
+from relia_cli.reliability.model_runs import ModelRuns
+from relia_cli.reliability.structure import least_row
+
+_CANDIDATES = 400
+
+
+@dataclass(frozen=True)
+class Scores:
+    """For each point, its predicted margin in standard deviations of the prediction. Failure is at or below 0."""
+
+    z: Array
+    z_with_noise: Array  # counting the model's own scatter too, which no run can remove
+    machine: Indices  # the one that governs
+
+
+@dataclass(frozen=True)
+class Belief:
+    """A surface for the defined runs and, once a run has failed, a classifier for where runs succeed."""
+
+    surface: KernelSurface | None
+    classifier: Classifier | None
+    # How much wider than the machines' own the deviations are taken to be.
+    caution: float = 1.0
+
+    @property
+    def machines(self) -> list[Lssvm | Classifier]:
+        rows = self.surface.rows if self.surface else ()
+        return [*(row.machine for row in rows), *([self.classifier] if self.classifier else [])]
+
+    def margin(self, u: Array) -> Array:
+        """A function with the predicted sign of g."""
+        return least_row(np.array([machine(u) for machine in self.machines]))
+
+    def g(self, u: Array) -> Array:
+        return least_row(self.surface(u)) if self.surface else np.full(len(u), np.nan)
+
+    def scores(self, u: Array) -> Scores:
+        z, z_with_noise = [], []
+        for machine in self.machines:
+            value, variance = machine.predict(u)
+            z.append(value / (self.caution * np.sqrt(variance) + 1e-12))
+            z_with_noise.append(value / (self.caution * np.sqrt(variance + machine.noise_variance) + 1e-12))
+        return Scores(np.min(z, axis=0), np.min(z_with_noise, axis=0), np.argmin(z, axis=0))
+
+    def surprises(self, u: Array, rows: Array) -> list[float]:
+        """The error of the forecast for each new, defined run, in the machine's own standard deviations."""
+        if self.surface is None:
+            return []
+        errors, nearness = [], []
+        for row, g in zip(self.surface.rows, rows, strict=True):
+            value, variance = row.machine.predict(u)
+            deviation = np.sqrt(variance + row.machine.noise_variance) + 1e-12
+            errors.append(np.abs(row.latent(g) - value) / deviation)
+            nearness.append(value / deviation)
+        governing = np.array(errors)[np.argmin(nearness, axis=0), np.arange(len(u))]
+        return [float(error) for error in governing if np.isfinite(error)]
+
+    def most_telling(
+        self, u: Array, weights: Array, scores: Scores, count: int, rng: np.random.Generator
+    ) -> Array:
+        """Up to `count` of the weighted points, whose runs would settle the most doubtful probability."""
+        from scipy.special import ndtr
+
+        doubt = weights * ndtr(-np.abs(scores.z))
+        if not doubt.sum() > 0:
+            return u[:0]
+        drawn, times = np.unique(rng.choice(len(u), _CANDIDATES, p=doubt / doubt.sum()), return_counts=True)
+        candidates, owners = u[drawn], scores.machine[drawn]
+        correlation, noise = np.zeros((len(drawn), len(drawn))), np.zeros(len(drawn))
+        for index, machine in enumerate(self.machines):
+            if len(own := np.flatnonzero(owners == index)):
+                covariance = machine.covariance(candidates[own])
+                deviation = np.sqrt(np.maximum(np.diag(covariance), 1e-30))
+                correlation[np.ix_(own, own)] = np.clip(covariance / np.outer(deviation, deviation), -1, 1)
+                noise[own] = machine.noise_variance / deviation**2
+        chosen: list[int] = []
+        for _ in range(min(count, len(drawn))):
+            variance = np.maximum(np.diag(correlation), 0) + noise + 1e-6
+            gain = correlation**2 @ times / variance
+            gain[chosen] = -1
+            chosen.append(best := int(gain.argmax()))
+            # The variance that a run leaves does not depend on its outcome, so a batch can be planned ahead.
+            correlation = correlation - np.outer(correlation[best], correlation[best]) / variance[best]
+        return np.asarray(candidates[chosen])
+
+
+def form_belief(runs: ModelRuns, last: Belief | None, *, retune: bool, caution: float) -> Belief:
+    surface = classifier = None
+    if runs.defined.sum() >= 3 or runs.defined.all():
+        surface = fit_kernel_surface(runs, last.surface if last else None, retune=retune)
+    if not runs.defined.all():
+        kernel = last.classifier.kernel if last and last.classifier and not retune else None
+        classifier = fit_classifier(runs.u, runs.defined, kernel)
+    return Belief(surface, classifier, caution)
