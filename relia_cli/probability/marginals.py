@@ -171,9 +171,9 @@ def parameter_faults(dist: str, parameters: Mapping[str, float]) -> list[Fault]:
     if isinstance(marginal, Pinned) and np.isnan(marginal.value):
         key = "lower" if "lower" in parameters else "upper"
         return [(key, "The bounds leave the variable no possible value.", "Check them and their units.")]
-    if not isinstance(marginal, Truncated) and not np.isfinite(marginal.mean + marginal.std):
+    if not np.isfinite(marginal.mean + marginal.std):
         remedy = "Check the parameters against their definitions, or give mean and std."
-        return [("", "These parameters give a mean or a spread too large for a number.", remedy)]
+        return [("", "These parameters give a mean or a spread too large or too small to compute.", remedy)]
     return []
 
 

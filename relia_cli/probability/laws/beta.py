@@ -14,6 +14,17 @@ from relia_cli.probability.tails import (
 )
 
 
+def lower_quantile(alpha: Array, beta: Array, tail: Array) -> Array:
+    """SciPy's inverse gives NaN far out in the tail, where two terms of the series are exact."""
+    from scipy.special import betaincinv, betaln
+
+    first = np.exp((np.log(tail) + np.log(alpha) + betaln(alpha, beta)) / alpha)
+    x: Array = first * (1 + (beta - 1) / (alpha + 1) * first)
+    inner = ~(first * (beta + 1) < 1e-7)
+    x[inner] = betaincinv(alpha[inner], beta[inner], tail[inner])
+    return x
+
+
 @dataclass(eq=False)
 class Beta(Law):
     alpha: Array
@@ -52,14 +63,14 @@ class Beta(Law):
 
     @quietly
     def from_standard(self, z: Array) -> Array:
-        from scipy.special import betainccinv, betaincinv
+        from scipy.special import betainccinv
 
         # Measure from the nearer bound, with the smaller tail.
         low = z < self.to_standard((self.lower + self.upper) / 2)
         near, far = np.where(low, self.alpha, self.beta), np.where(low, self.beta, self.alpha)
         outward = np.where(low, z, -z) < 0
         inset = smaller_tail(np.broadcast_to(z, low.shape))
-        inset[outward] = betaincinv(near[outward], far[outward], inset[outward])
+        inset[outward] = lower_quantile(near[outward], far[outward], inset[outward])
         inset[~outward] = betainccinv(near[~outward], far[~outward], inset[~outward])
         inset *= self.upper - self.lower
         return np.where(low, self.lower + inset, self.upper - inset)

@@ -14,6 +14,16 @@ from relia_cli.probability.tails import (
 )
 
 
+NARROW = 1e5  # above this shape, SciPy's series for the lower tail stops before it has converged
+
+
+def narrow_quantile(shape: Array, z: Array) -> Array:
+    """Cornish and Fisher's expansion about the normal law."""
+    root = np.sqrt(shape)
+    small = (9 * z**5 + 256 * z**3 - 433 * z) / (38880 * root) - (3 * z**4 + 7 * z**2 - 16) / 810
+    return np.asarray(shape + z * root + (z**2 - 1) / 3 + (z**3 - 7 * z) / (36 * root) + small / shape)
+
+
 @dataclass(eq=False)
 class Gamma(Law):
     shape: Array
@@ -39,6 +49,8 @@ class Gamma(Law):
         x, low = smaller_tail(z), z < 0
         x[low] = gammaincinv(shape[low], x[low])
         x[~low] = gammainccinv(shape[~low], x[~low])
+        if (narrow := shape > NARROW).any():
+            x[narrow] = narrow_quantile(shape[narrow], z[narrow])
         return x * self.scale
 
     @quietly
