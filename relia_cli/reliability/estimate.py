@@ -6,6 +6,7 @@ from typing import Any
 
 from relia_cli.arrays import Array
 from relia_cli.errors import Notice
+from relia_cli.probability.normal import normal_cdf, normal_quantile
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,12 @@ class Sampled:
     # -Φ⁻¹(pf), given where pf is too near 0 or 1 to carry it.
     beta: float | None = None
 
+    @property
+    def index(self) -> float | None:
+        if self.beta is not None:
+            return self.beta
+        return -normal_quantile(self.pf) if 0 < self.pf < 1 else None
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -55,6 +62,19 @@ class Estimate:
     notices: tuple[Notice, ...] = ()
     # JSON-ready facts of this method. A surrogate gives `surrogate: {true: [...], predicted: [...]}`.
     details: Mapping[str, Any] = field(default_factory=dict)
+    failures: Array | None = None  # equally likely samples of u, given failure
+
+    @property
+    def index(self) -> float | None:
+        if not self.converged:
+            return None
+        return self.sampled.index if self.sampled else self.beta
+
+    @property
+    def pf(self) -> float | None:
+        if self.converged and self.sampled:
+            return self.sampled.pf
+        return None if self.index is None else normal_cdf(-self.index)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,108 @@
+"""`relia run`: the reliability of a problem as it stands."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from relia_cli.arrays import Values, plain
+from relia_cli.dispatch.limit_state_results import limit_state_result
+from relia_cli.dispatch.model_doubts import check_model_works, mean_notices, range_notices, run_notices
+from relia_cli.errors import AnalysisError, Notice
+from relia_cli.execution.runtime import Runtime
+from relia_cli.models.declaration import SolverFailure
+from relia_cli.problem import Problem
+from relia_cli.reliability.analysis import analyse
+from relia_cli.reliability.estimate import Analysis
+from relia_cli.reliability.explanations import doubts
+from relia_cli.reliability.structure import Structure
+from relia_cli.result import Result
+
+Command = Literal["run", "rbdo", "sweep"]
+
+
+def run(problem: Problem, runtime: Runtime) -> Result:
+    problem.require_design_values()
+    return assess(problem, problem.structure(runtime))
+
+
+def assess(problem: Problem, structure: Structure, command: Command = "run", *, draw: bool = True) -> Result:
+    means = values_at_means(problem, structure)
+    return describe(problem, structure, means, analyse(structure, problem.options), command, draw=draw)
+
+
+def values_at_means(problem: Problem, structure: Structure) -> Values:
+    """Every quantity, margin, safety factor and model input. It comes first, to catch a broken model."""
+    names = structure.limit_states
+    keys = [f"{group}.{name}" for group in ("limit_states", "safety_factors") for name in names]
+    inputs = [item.name for item in problem.model.inputs if item.kind != "choice"] if problem.model else []
+    means = structure.at_means([*problem.quantities, *keys, *(f"model.inputs.{name}" for name in inputs)])
+    check_model_works(structure)
+    return means
+
+
+def describe(
+    problem: Problem,
+    structure: Structure,
+    means: Values,
+    analysis: Analysis,
+    command: Command = "run",
+    *,
+    draw: bool = True,
+) -> Result:
+    """The result of an analysis, with every warning that it calls for."""
+    warnings = list(problem.notices)
+    for name, estimate in analysis.limit_states.items():
+        warnings += mean_notices(name, means[f"limit_states.{name}"], estimate)
+        warnings += doubts(name, estimate)
+        warnings += range_notices(name, problem.model, structure, estimate)
+    if analysis.system is not None:
+        warnings += doubts("system", analysis.system, is_system=True)
+    runs = structure.program.model.runs if structure.program.model else None
+    if of_runs := run_notices(structure):
+        warnings = [notice for notice in warnings if notice.code != "undefined_samples"] + of_runs
+    if structure.stop_if_undefined and (undefined := [n for n in warnings if n.code == "undefined_samples"]):
+        raise AnalysisError(f"Stopped, since solver.undefined is 'error'. {undefined[0].message}")
+    estimates = [*analysis.limit_states.values(), *filter(None, [analysis.system])]
+    return Result(
+        command=command,
+        status=status_of(all(estimate.converged for estimate in estimates), warnings),
+        title=problem.title,
+        source=str(problem.source or ""),
+        seed=problem.options.seed,
+        problem=problem.data,
+        variables=problem.variables,
+        correlation_space=problem.correlation_space,
+        units=problem.units,
+        at_mean={name: plain(means[name]) for name in problem.quantities},  # type: ignore[misc]
+        limit_states={
+            name: limit_state_result(
+                structure,
+                estimate,
+                safety_factor=float(np.min(means[f"safety_factors.{name}"])),
+                share=analysis.shares.get(name),
+            )
+            for name, estimate in analysis.limit_states.items()
+        },
+        system=analysis.system and limit_state_result(structure, analysis.system, is_system=True),
+        model_calls=structure.model_calls,
+        solver_runs=runs and {"made": runs.made, "reused": runs.reused, "failed": runs.failed},
+        drawing=_drawing(problem, means) if draw else None,
+        warnings=list(dict.fromkeys(warnings)),
+    )
+
+
+def status_of(answered: bool, warnings: Sequence[Notice]) -> Literal["ok", "warning", "failed"]:
+    return "failed" if not answered else "warning" if warnings else "ok"
+
+
+def _drawing(problem: Problem, means: Values) -> dict[str, object] | None:
+    if problem.model is None or problem.model.drawing is None:
+        return None
+    prefix = "model.inputs."
+    point = {key.removeprefix(prefix): plain(value) for key, value in means.items() if key.startswith(prefix)}
+    try:
+        with np.errstate(all="ignore"):
+            return problem.model.drawing({**point, **problem.model_choices})
+    except SolverFailure:
+        return None

@@ -1,0 +1,96 @@
+"""Finite differences, with a step that suits how rough the function is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from relia_cli.arrays import Array, Indices
+
+# g(u, searches): point k, the row u[k], belongs to search searches[k]. NaN where undefined.
+SearchFunction: TypeAlias = Callable[[Array, Indices], Array]
+
+_NUMBERS_PER_CALL = 2_000_000
+_PROBE_POINTS = 9
+_PROBE_DEGREE = 4
+
+
+@dataclass(frozen=True)
+class Differences:
+    """`noise` is the scatter of g over the length of its gradient, so it is a distance in u."""
+
+    noise: float = 0.0
+
+    @property
+    def central(self) -> bool:
+        return self.noise > 1e-7
+
+    @property
+    def step(self) -> float:
+        # Each balances the error from the noise against that from the curvature.
+        return min(1.0, 1.5 * self.noise ** (1 / 3)) if self.central else max(1e-5, self.noise**0.5)
+
+    @property
+    def slope_error(self) -> float:
+        return self.noise / self.step
+
+    def gradient(self, g: SearchFunction, u: Array, values: Array, searches: Indices) -> Array:
+        """The gradient at each point; one-sided next to an undefined region, and 0 between two."""
+        if self.central:
+            ahead, behind = (_slopes(g, u, values, searches, step) for step in (self.step, -self.step))
+            slopes = np.where(
+                np.isnan(ahead), behind, np.where(np.isnan(behind), ahead, (ahead + behind) / 2)
+            )
+        else:
+            slopes = _slopes(g, u, values, searches, self.step)
+            if np.isnan(slopes).any():
+                edge = np.isnan(slopes).any(axis=1)
+                behind = _slopes(g, u[edge], values[edge], searches[edge], -self.step)
+                slopes[edge] = np.where(np.isnan(slopes[edge]), behind, slopes[edge])
+        return np.where(np.isnan(slopes), 0.0, slopes)
+
+
+SMOOTH = Differences()
+
+
+def _slopes(g: SearchFunction, u: Array, values: Array, searches: Indices, step: float) -> Array:
+    count, dimension = u.shape
+    slopes = np.empty_like(u)
+    block = max(1, _NUMBERS_PER_CALL // dimension**2)
+    shifts = step * np.eye(dimension)
+    for first in range(0, count, block):
+        part = slice(first, first + block)
+        shifted = (u[part, None, :] + shifts).reshape(-1, dimension)
+        moved = g(shifted, np.repeat(searches[part], dimension)).reshape(-1, dimension)
+        slopes[part] = (moved - values[part, None]) / step
+    slopes[np.isinf(slopes)] = np.nan
+    return slopes
+
+
+def measure_noise(g: Callable[[Array], Array], centres: Array, rng: np.random.Generator) -> Differences:
+    """Find rounding or noise as what a polynomial leaves unexplained along a short line at each centre.
+
+    A kink also leaves a residue, but only on the lines that cross it, so a low quantile of them is taken.
+    """
+    count, dimension = centres.shape
+    # Uneven spacing, so that no staircase or ripple can fall in step with the points.
+    spacing = np.linspace(-1, 1, _PROBE_POINTS) + rng.uniform(-0.08, 0.08, _PROBE_POINTS)
+    basis = np.polynomial.legendre.legvander(spacing, _PROBE_DEGREE)
+    directions = rng.choice([-1.0, 1.0], (count, dimension)) * rng.uniform(0.5, 1, (count, dimension))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    for reach in (0.25, 2.0):  # the longer line is for steps so coarse that the short one saw none
+        lines = centres[:, None, :] + reach * spacing[:, None] * directions[:, None, :]
+        values = g(lines.reshape(-1, dimension)).reshape(count, -1)
+        values = values[np.isfinite(values).all(axis=1)]
+        if not len(values):
+            break
+        if np.mean(np.ptp(values, axis=1) > 0) <= 0.5:
+            continue
+        values = (values - values[:, :1]) / np.abs(values).max()
+        coefficients, residues, *_ = np.linalg.lstsq(basis, values.T)
+        scatter = np.sqrt(np.quantile(residues, 0.25) / (_PROBE_POINTS - _PROBE_DEGREE - 1))
+        # A random direction sees 1/sqrt(dimension) of the gradient.
+        slope = np.sqrt(dimension * np.mean(coefficients[1] ** 2)) / reach
+        return Differences(float(scatter / max(slope, scatter, 1e-300)))
+    return SMOOTH

@@ -1,0 +1,84 @@
+"""What an engineer should be told about an estimate, whatever method made it."""
+
+from collections.abc import Sequence
+
+from relia_cli.errors import Notice
+from relia_cli.probability.normal import normal_cdf
+from relia_cli.reliability.estimate import DesignPoint, Estimate, Sampled
+from relia_cli.reliability.planes import significant, union_index
+
+# A further design point is worth a warning once it adds this much to the first one's probability.
+_SECOND_REGION = 0.05
+_WORTH_A_NOTE = 1.1
+
+
+def doubts(name: str, estimate: Estimate, is_system: bool = False) -> list[Notice]:
+    notices = list(estimate.notices)
+    sampled = estimate.sampled
+    if sampled is not None and sampled.pf == 0:
+        message = (
+            f"{name}: no failure was found in {sampled.samples:,} samples, so there is no β; "
+            f"p_f is below {sampled.interval[1]:.2g} (95 % interval)."
+        )
+        hint = " Method auto reaches rarer failures." if estimate.method == "mcs" else ""
+        notices.append(Notice("no_failures", message + hint))
+    elif estimate.converged and sampled is None and estimate.beta is None:
+        notices.append(Notice("no_failures", f"{name}: the search found no failure, so there is no β."))
+    if is_system:
+        return notices
+    if (counted := sampled or estimate.check) and counted.undefined:
+        message = (
+            f"{name}: the limit state is undefined at {counted.undefined:,} of {counted.samples:,} samples, which "
+            "count as failures. If they are not, bound the variables with lower and upper, or mend the formula."
+        )
+        notices.append(Notice("undefined_samples", message))
+    if len(regions := significant(estimate.points, _SECOND_REGION)) > 1 and regions[0].beta > 0:
+        indices = ", ".join(f"{point.beta:.3f}" for point in regions[:6]) + ", …" * (len(regions) > 6)
+        covered = sampled is not None or estimate.method == "sorm"
+        message = (
+            f"{name}: it can fail in {len(regions)} distinct ways, with design points at β = {indices}. The design "
+            f"point and importances describe only the nearest{'; p_f covers them all' if covered else ', and so does p_f'}."
+        )
+        notices.append(Notice("several_design_points", message))
+    return notices
+
+
+def remark(estimate: Estimate, is_system: bool = False) -> str:
+    """Why there is no answer, why it differs from FORM's, or what was not checked."""
+    if not estimate.converged:
+        return estimate.reason
+    parts = []
+    sampled = estimate.sampled
+    if sampled is not None and 0 < sampled.pf < 1 and estimate.points and not is_system:
+        pf_form = normal_cdf(-estimate.points[0].beta)
+        ratio = pf_form / sampled.pf
+        if (
+            pf_form
+            and max(ratio, 1 / ratio) > _WORTH_A_NOTE
+            and not sampled.interval[0] <= pf_form <= sampled.interval[1]
+        ):
+            verb = f"overstate p_f {ratio:.3g}" if ratio > 1 else f"understate p_f {1 / ratio:.3g}"
+            parts.append(f"FORM alone would {verb} times. {why_form_differs(estimate.points, sampled)}")
+    if estimate.beta is not None and sampled is None and estimate.check is None and abs(estimate.beta) < 35:
+        parts.append("Not checked by sampling: curvature or another failure region could change p_f.")
+    if estimate.details.get("noise", 0) > 3e-4:
+        step = estimate.details["difference_step"]
+        parts.append(
+            f"The limit state is rounded or noisy, so slopes were taken over {step:.2g} standard deviations."
+        )
+    return " ".join(parts)
+
+
+def why_form_differs(points: Sequence[DesignPoint], sampled: Sampled) -> str:
+    if not points:
+        return ""
+    if points[0].beta < 0:
+        return "The median values already fail, and the safe region is not the half-space that FORM takes it for."
+    flat, all_flat = normal_cdf(-points[0].beta), normal_cdf(-union_index(points))
+    several = all_flat > (1 + _SECOND_REGION) * flat
+    if sampled.pf < flat:
+        return "The limit state curves away from the means or has a corner, so less fails than beyond FORM's plane."
+    if several and sampled.pf < _WORTH_A_NOTE * all_flat:
+        return "There are other failure regions, which FORM leaves out."
+    curved = "The limit state curves round the means, so more fails than beyond FORM's plane"
+    return curved + (", and there are other failure regions." if several else ".")

@@ -1,0 +1,222 @@
+"""The search for every design point that matters, from the values of g alone.
+
+The far side is the one that the origin is not on: failure, or safety where the origin already fails.
+Samples at inflated variance find pieces of it. A sample beyond a known design point's tangent plane is
+explained; the others start new searches, until none is left or no search finds anything new.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from relia_cli.arrays import Array, Indices, Mask
+from relia_cli.reliability.budget import Budget, BudgetSpent
+from relia_cli.reliability.corners import cut_to_corner, evolve_direction
+from relia_cli.reliability.differences import SMOOTH, Differences, measure_noise
+from relia_cli.reliability.estimate import DesignPoint
+from relia_cli.reliability.form_batch import search_facing_origin
+from relia_cli.reliability.form_kernel import Searches
+from relia_cli.reliability.options import Options
+from relia_cli.reliability.rays import lengths, pull_to_boundary, spread_apart
+from relia_cli.reliability.structure import fails, least_row
+
+STARTS = 8
+_SCALES = (1.0, 1.5, 2.2, 3.3, 5.0, 8.0)
+_ROUNDS = 8
+_MOST_POINTS = 64
+_RESCUES = 4
+# A point this much further out in β² carries under a thousandth of the nearest one's probability.
+_NEGLIGIBLE = 14.0
+
+
+class Survey:
+    """What is known so far of one limit state's far side. `thrifty` rules out searches by sampling."""
+
+    def __init__(self, budget: Budget, options: Options, thrifty: bool = False, purpose: str = "") -> None:
+        self.budget, self.limit, self.options, self.thrifty = budget, budget.limit, options, thrifty
+        # Without the limit state's name, so that a solver's runs serve every limit state.
+        self.rng = options.stream("survey", purpose)
+        self.origin = self.limit.rows(np.zeros((1, self.limit.dimension)))[:, 0]
+        self.origin_fails = bool(fails(self.origin).any())
+        self.differences = SMOOTH
+        self.points: list[DesignPoint] = []  # nearest first
+        self.witnesses = np.empty((0, self.limit.dimension))  # sampled points just inside the far side
+        self.plain_samples = self.plain_failures = 0  # of those drawn from the variables' own law
+        self.history: list[dict[str, float]] = []
+        self._rescues = _RESCUES
+        # A list fails if any row does, so each row is a smooth search of its own. Safety needs them all.
+        self._by_row = not self.origin_fails
+
+    @property
+    def distance(self) -> float:
+        return abs(self.points[0].beta) if self.points else np.inf
+
+    @property
+    def tolerance(self) -> float:
+        return 1e-3 + 5 * self.differences.noise
+
+    @property
+    def settled(self) -> bool:
+        """Whether there is a design point, and no sample has shown a nearer one."""
+        return bool(self.points) and not (lengths(self.witnesses) < self.distance - self.tolerance).any()
+
+    def beyond(self, u: Array) -> Mask:
+        return np.asarray(fails(self.limit(u)) != self.origin_fails)
+
+    def measure_noise(self, lines: int) -> None:
+        centres = self.rng.standard_normal((lines, self.limit.dimension)) * (lines > 1)
+        self.differences = measure_noise(self.limit, centres, self.rng)
+
+    def widen_differences(self) -> None:
+        self.differences = Differences(max(10 * self.differences.noise, 1e-5))
+
+    def search_from_origin(self) -> None:
+        rows = np.arange(len(self.origin) if self._by_row else 1)
+        found = self._search(np.zeros((len(rows), self.limit.dimension)), rows)
+        gave_up = ~found.converged & (found.iterations < self.options.max_iterations) & (found.slope > 0)
+        for u, beta in zip(found.u[gave_up], found.beta[gave_up], strict=True):
+            if self.thrifty and self._matters(abs(beta)):
+                self._rescue(u, inside=False)
+
+    def search_from(self, starts: Array) -> Searches:
+        rows = np.zeros(len(starts), dtype=np.intp)
+        if self._by_row and len(self.origin) > 1 and len(starts):
+            rows = np.argmin(np.nan_to_num(self.limit.rows(starts), nan=-np.inf), axis=0)
+        return self._search(starts, rows)
+
+    def explore(self) -> None:
+        """Sample ever wider until the far side is common, then follow up what the known points leave out."""
+        dimension = self.limit.dimension
+        count = int(max(20, min(2000, 400_000 // dimension, self.budget.left // 16)))
+        seen = []
+        for scale in _SCALES:
+            u = scale * self.rng.standard_normal((count, dimension))
+            seen.append(u[self.beyond(u)])
+            if scale == 1:
+                self.plain_samples += count
+                self.plain_failures += count - len(seen[0]) if self.origin_fails else len(seen[0])
+            elif len(seen[-1]) > count / 8:
+                break
+        if self.points:
+            # A search that kept to a line of symmetry may have ended on a saddle.
+            aside = self.rng.standard_normal((min(4, len(self.points)), dimension)) / np.sqrt(dimension)
+            self.search_from(np.array([point.u for point in self.points[:4]]) + 0.7 * aside)
+        self.follow_up(np.concatenate(seen), keep=count // 8)
+
+    def follow_up(self, samples: Array, keep: int = 50) -> None:
+        """Search from those far-side samples that no known design point explains."""
+        if len(samples) > 2 * keep:
+            order = np.argsort(lengths(samples))
+            samples = samples[np.append(order[:keep], self.rng.choice(order[keep:], keep, replace=False))]
+        if not len(samples):
+            return
+        waiting = pull_to_boundary(self.beyond, samples, halvings=9)
+        waiting = waiting[np.argsort(lengths(waiting))]
+        self.witnesses = np.concatenate([self.witnesses, waiting])
+        for _ in range(_ROUNDS):
+            waiting = waiting[self.unexplained(waiting)]
+            chosen = spread_apart(waiting, max(2, self.options.starts or STARTS))
+            if not len(chosen) or (len(self.points) >= _MOST_POINTS and self.settled):
+                break
+            known = [point.beta for point in self.points]
+            starts, waiting = waiting[chosen], np.delete(waiting, chosen, axis=0)
+            found = self.search_from(starts)
+            # From the boundary a search can only get nearer. One that did not has met something rough.
+            for start in starts[~found.converged | (np.abs(found.beta) > lengths(starts) + self.tolerance)]:
+                if self._worth_rescue(start):
+                    self._rescue(start, inside=True)
+            if known == [point.beta for point in self.points]:
+                break
+        if not self.settled:
+            self._rescue(self.witnesses[np.argmin(lengths(self.witnesses))], inside=True)
+
+    def unexplained(self, samples: Array) -> Mask:
+        if not self.points:
+            return np.ones(len(samples), dtype=bool)
+        side = -1 if self.origin_fails else 1
+        beyond_planes = side * (
+            samples @ np.array([p.alpha for p in self.points]).T - [p.beta for p in self.points]
+        )
+        return np.asarray(beyond_planes.max(axis=1) < -self.tolerance)
+
+    def add(self, point: DesignPoint) -> None:
+        same = 0.1 + 10 * self.differences.slope_error * abs(point.beta)
+        twins = [known for known in self.points if np.linalg.norm(known.u - point.u) < same]
+        if any(abs(twin.beta) < abs(point.beta) + 1e-5 for twin in twins):
+            return
+        others = [known for known in self.points if not any(known is twin for twin in twins)]
+        self.points = sorted([*others, point], key=lambda known: abs(known.beta))
+        self.points = [known for known in self.points if self._matters(abs(known.beta))][:_MOST_POINTS]
+
+    def _matters(self, distance: float) -> bool:
+        return distance**2 <= self.distance**2 + _NEGLIGIBLE
+
+    def _worth_rescue(self, start: Array) -> bool:
+        # A sample is further out than its design point, by about one in β² for each other variable.
+        nearest = np.sqrt(max(0.0, float(start @ start) - len(start)))
+        return self._rescues > 0 and self._matters(nearest) and bool(self.unexplained(start[None])[0])
+
+    def _search(self, starts: Array, rows: Indices) -> Searches:
+        def g(u: Array, searches: Indices) -> Array:
+            values = self.limit.rows(u)
+            return (
+                np.asarray(values[rows[searches], np.arange(len(u))]) if self._by_row else least_row(values)
+            )
+
+        origin = self.origin[rows] if self._by_row else np.full(len(rows), self.origin.min())
+        distance = self.distance
+        found = search_facing_origin(
+            g, starts, origin, max_iterations=self.options.max_iterations, differences=self.differences
+        )
+        for index in np.flatnonzero(found.converged):
+            row = int(rows[index]) if self._by_row else int(np.argmin(self.origin))
+            self.add(
+                DesignPoint(
+                    float(found.beta[index]), found.alpha[index], row if len(self.origin) > 1 else None
+                )
+            )
+        if len(starts) and (self.distance < distance - self.tolerance or not self.history):
+            self._record(found, int(np.argmin(np.where(found.converged, np.abs(found.beta), np.inf))))
+        return found
+
+    def _record(self, found: Searches, leader: int) -> None:
+        side = -1.0 if self.origin_fails else 1.0
+        for ids, radius, values in found.trace:
+            for at in np.flatnonzero(ids == leader):
+                step = {"step": len(self.history), "beta": side * float(radius[at]), "g": float(values[at])}
+                self.history.append(step)
+
+    def _rescue(self, start: Array, inside: bool) -> None:
+        self._rescues -= 1
+        side = -1.0 if self.origin_fails else 1.0
+        iterations = self.options.max_iterations
+        best = None
+        with suppress(RuntimeError), np.errstate(all="ignore"):  # the least-squares solver's own give-up
+            best = cut_to_corner(lambda u: side * self.limit(u), start, self.differences, min(iterations, 40))
+        if (
+            best is not None
+            and not (
+                self.beyond(np.outer([1 - 10 * self.tolerance, 1 + 10 * self.tolerance], best))
+                == [False, True]
+            ).all()
+        ):
+            best = None
+        if inside and best is not None and np.linalg.norm(best) > np.linalg.norm(start) + self.tolerance:
+            best = None
+        if not self.thrifty:
+            begin, spread = (start, 0.3) if best is None else (best * (1 + 10 * self.tolerance), 0.02)
+            with suppress(BudgetSpent):
+                evolved = evolve_direction(self.beyond, begin, spread, 4 * iterations, self.rng)
+                best = best if evolved is None else evolved
+        if best is not None and (distance := float(np.linalg.norm(best))) > 0:
+            values = np.nan_to_num(self.limit.rows(best[None])[:, 0], nan=-np.inf)
+            nearer = distance < self.distance - self.tolerance
+            self.add(
+                DesignPoint(
+                    side * distance,
+                    side * best / distance,
+                    int(np.argmin(values)) if len(values) > 1 else None,
+                )
+            )
+            if nearer:
+                self.history.append({"step": len(self.history), "beta": side * distance})

@@ -1,0 +1,132 @@
+"""Series, parallel and cut-set systems of limit states."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from relia_cli.arrays import Array
+from relia_cli.reliability.auto import explore_and_sample
+from relia_cli.reliability.estimate import DesignPoint, Estimate, Sampled
+from relia_cli.reliability.options import Options
+from relia_cli.reliability.planes import union_index
+from relia_cli.reliability.structure import LimitState, Structure, fails, least_row
+
+Estimates = Mapping[str, Estimate]
+
+
+def members(structure: Structure) -> list[str]:
+    return [name for name in structure.limit_states if any(name in cut for cut in structure.cut_sets)]
+
+
+def is_series(structure: Structure) -> bool:
+    return all(len(cut) == 1 for cut in structure.cut_sets)
+
+
+def system_limit_state(structure: Structure, estimates: Estimates) -> LimitState:
+    """The system as one limit state. Each member's g is scaled to about a distance, so that they compare."""
+    names = members(structure)
+    origins = structure.margins(np.zeros((1, structure.dimension)), names)
+    scales = []
+    for name, origin in zip(names, origins, strict=True):
+        size, index = abs(float(origin.min())), estimates[name].index
+        scales.append(size / max(abs(3.0 if index is None else index), 1e-3) if 0 < size < np.inf else 1.0)
+
+    def rows(u: Array) -> Array:
+        margins = structure.margins(u, names)
+        return _cut_rows(
+            structure, {n: g / scale for n, g, scale in zip(names, margins, scales, strict=True)}
+        )
+
+    return LimitState("system", structure, rows)
+
+
+def first_order_system(structure: Structure, estimates: Estimates, options: Options) -> Estimate:
+    """The system with each limit state replaced by the tangent planes at its design points."""
+    planes = {name: _planes(estimates[name]) for name in members(structure)}
+    method = options.method
+    if any(estimates[name].pf == 1 and not planes[name] for name in planes):
+        reason = "A limit state fails everywhere, so it has no tangent plane to build the system from. Use method auto."
+        return Estimate(method, converged=False, reason=reason)
+    if not any(all(planes[name] for name in cut) for cut in structure.cut_sets):
+        return Estimate(method, sampled=Sampled(0.0, (0.0, _upper_bound(structure, estimates)), None, 0))
+    if is_series(structure):
+        points = sorted(
+            (replace(p, row=None) for group in planes.values() for p in group), key=lambda p: p.beta
+        )
+        nearest = min(
+            (e.points[0] for e in map(estimates.__getitem__, planes) if e.points), key=lambda p: p.beta
+        )
+        return Estimate(method, beta=union_index(points), points=(replace(nearest, row=None),))
+
+    def margins(u: Array) -> dict[str, Array]:
+        never = np.full((1, len(u)), 1e3)
+        return {
+            name: np.array([p.beta - u @ p.alpha for p in group]) if group else never
+            for name, group in planes.items()
+        }
+
+    linear = LimitState("system", structure, lambda u: _cut_rows(structure, margins(u)))
+    found, _ = explore_and_sample(linear, Options(seed=options.seed, cov=0.005, max_calls=4_000_000))
+    if found.index is None:
+        return Estimate(method, sampled=found.sampled)
+    shares = {} if found.failures is None else _failing_shares(margins(found.failures))
+    return Estimate(method, beta=found.index, points=found.points[:1], details={"shares": shares})
+
+
+def within_bounds(structure: Structure, system: Estimate, estimates: Estimates) -> Estimate:
+    """Keep a sampled system's p_f between the bounds that its members' set, which noise could break."""
+    sampled, pfs = system.sampled, {name: estimates[name].pf for name in members(structure)}
+    if sampled is None or not 0 < sampled.pf < 1 or sampled.beta is not None or not all(pfs.values()):
+        return system
+    cuts = [[pfs[name] or 0.0 for name in cut] for cut in structure.cut_sets]
+    lowest, highest = max((cut[0] for cut in cuts if len(cut) == 1), default=0.0), sum(map(min, cuts))
+    pf = min(max(sampled.pf, lowest), highest)
+    interval = (min(pf, sampled.interval[0]), max(pf, sampled.interval[1]))
+    return replace(system, sampled=replace(sampled, pf=pf, interval=interval))
+
+
+def shares(structure: Structure, system: Estimate, estimates: Estimates) -> dict[str, float]:
+    """For each member, the probability that it has failed given that the system has."""
+    names = members(structure)
+    if not system.pf:
+        return {}
+    if is_series(structure):
+        return {name: min(1.0, (estimates[name].pf or 0.0) / system.pf) for name in names}
+    if len(structure.cut_sets) == 1:
+        return dict.fromkeys(names, 1.0)
+    if system.failures is None or structure.expensive or "shares" in system.details:
+        return dict(system.details.get("shares", {}))
+    return _failing_shares(dict(zip(names, structure.margins(system.failures, names), strict=True)))
+
+
+def _failing_shares(margins: Mapping[str, Array]) -> dict[str, float]:
+    return {name: float(fails(least_row(g)).mean()) for name, g in margins.items()}
+
+
+def _planes(estimate: Estimate) -> Sequence[DesignPoint]:
+    if estimate.beta is None or not estimate.points:
+        return ()
+    # Where the origin fails, the other points bound the safe region and add nothing to failure.
+    if estimate.method == "sorm" or estimate.points[0].beta < 0:
+        return (replace(estimate.points[0], beta=estimate.beta),)
+    return estimate.points
+
+
+def _upper_bound(structure: Structure, estimates: Estimates) -> float:
+    def bound(estimate: Estimate) -> float:
+        return estimate.sampled.interval[1] if estimate.sampled else estimate.pf or 1.0
+
+    return min(1.0, sum(min(bound(estimates[name]) for name in cut) for cut in structure.cut_sets))
+
+
+def _cut_rows(structure: Structure, margins: Mapping[str, Array]) -> Array:
+    """One row for each cut set, or for each row of a limit state that is a cut set alone."""
+    rows = []
+    for cut in structure.cut_sets:
+        if len(cut) == 1:
+            rows.append(margins[cut[0]])
+        else:
+            # An undefined member has failed, so the others decide: fmax passes over NaN.
+            rows.append(np.fmax.reduce([least_row(margins[name]) for name in cut])[None])
+    return np.concatenate(rows)
