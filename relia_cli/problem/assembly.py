@@ -1,0 +1,136 @@
+"""The one path by which data becomes a Problem: tidy, apply settings, read each section, compile."""
+
+from pathlib import Path
+
+from relia_cli.problem import limits
+from relia_cli.problem.correlations import Correlations
+from relia_cli.problem.design_section import DesignSection
+from relia_cli.problem.doubts import warn_of_degrees, warn_of_unused_variables
+from relia_cli.problem.expectations import read_expectations
+from relia_cli.problem.formula.graph import MODEL, Graph, TooLarge
+from relia_cli.problem.formula.margins import branched
+from relia_cli.problem.limit_states import build_limit_states, read_limit_states, read_system
+from relia_cli.problem.mistakes import Mistakes
+from relia_cli.problem.model_section import ModelSection
+from relia_cli.problem.namespace import THE_MODEL, Namespace
+from relia_cli.problem.problem import Problem
+from relia_cli.problem.program import Compiled
+from relia_cli.problem.schema import FILE, SOLVER, Data
+from relia_cli.problem.settings import Settings, apply_settings
+from relia_cli.problem.spelling import as_number, described
+from relia_cli.problem.tidy import Tidier
+from relia_cli.problem.variables import Variables
+from relia_cli.reliability.options import Options
+
+# (section, the key that a single value there stands for)
+_SHORT_FORMS = (("solver", "method"), ("limit_states", "g"), ("model", "name"))
+
+
+def assemble(
+    given: object, settings: Settings, mistakes: Mistakes, source: Path | None, folder: Path
+) -> Problem:
+    data = Tidier(mistakes).copy(given)
+    if not data:
+        mistakes.stop((), "The problem is empty.", "Start from an example, with 'relia new'.")
+    if not isinstance(data, dict):
+        message = f"Expected keys such as 'variables:' and 'limit_states:', but found {described(data)}."
+        mistakes.stop((), message, "Start from an example, with 'relia new'.", mistakes.line_of((0,)))
+    for section, key in _SHORT_FORMS:
+        if isinstance(data.get(section), str) and ":" not in data[section]:
+            data[section] = {key: data[section]}
+    if isinstance(data.get("correlation"), list):
+        data["correlation"] = {"pairs": data["correlation"]}
+    apply_settings(data, settings, mistakes)
+    if (as_number(data.get("format")) or 0) > limits.FORMAT:
+        message = (
+            f"The file has format {data['format']}, which is newer than this relia reads ({limits.FORMAT})."
+        )
+        mistakes.stop(("format",), message, "Upgrade relia.")
+    try:
+        return _compile(data, mistakes, source, folder)
+    except TooLarge:
+        message = f"The formulas are too large: their limit is {limits.LIST_WORK:,} terms, counting each row."
+        mistakes.stop((), message, "Use fewer operations on long lists.")
+
+
+def _compile(data: Data, mistakes: Mistakes, source: Path | None, folder: Path) -> Problem:
+    title = FILE.read(data, (), mistakes).get("title", "")
+    names = Namespace(mistakes)
+    names.complete = "variables" in data and data.keys() <= FILE.fields.keys()
+    variables, model, design = Variables(names, folder), ModelSection(names, folder), DesignSection(names)
+    constants = names.declare_quantities(data.get("constants"), "constants")
+    variables.declare(data.get("variables"))
+    defines = names.declare_quantities(data.get("define"), "define")
+    limit_states = read_limit_states(data.get("limit_states"), names)
+    design.declare(data.get("design"), list(limit_states))
+    model.declare(data.get("model"))
+    correlations = Correlations(variables)
+    correlations.read(data.get("correlation"))
+
+    names.build()
+    correlation = correlations.build()
+    margins = build_limit_states(limit_states, names)
+    task = design.build()
+    cut_sets = read_system(data, list(limit_states), mistakes)
+    options = Options(**SOLVER.read(data["solver"], ("solver",), mistakes)) if "solver" in data else Options()
+    expect = read_expectations(data.get("expect"), mistakes)
+    if not variables.laws and not mistakes.under(()):
+        mistakes.add(("variables",), "No variable is random.", "Give at least one a std or a cov above 0.")
+    mistakes.raise_any()
+
+    warn_of_unused_variables(names, variables.declared, list(margins.values()))
+    warn_of_degrees(names)
+    keys = {name: node for name, node in names.nodes.items() if name != THE_MODEL}
+    keys |= {f"{name}.mean": node for name, node in variables.means.items()}
+    keys |= {f"model.inputs.{name}": node for name, node in model.inputs.items()}
+    keys |= margins | design.keys
+    laws = {name: variables.laws[name] for name in variables.declared if name in variables.laws}
+    split_keys = _split_keys(names.graph, keys, model.outputs) if model.model and model.model.branches else {}
+    frozen = _names_behind(names.graph, [*variables.zero_spreads, *correlations.nodes, *design.fixed])
+    chosen = [variable.name for variable in task.variables] if task else []
+    return Problem(
+        source=source,
+        folder=folder,
+        title=title,
+        data=data,
+        options=options,
+        design=task,
+        expect=expect,
+        notices=tuple(dict.fromkeys(mistakes.notices)),
+        units=names.units,
+        variables={name: variables.summaries[name] for name in variables.declared},
+        correlation_space=correlation.space if correlation else None,
+        limit_states=tuple(limit_states),
+        cut_sets=cut_sets,
+        model=model.model,
+        runs_users_code=model.is_users,
+        model_choices=model.choices,
+        quantities=(*defines, *model.outputs),
+        compiled=Compiled(
+            names.graph, keys, split_keys, laws, correlation, tuple(model.inputs), model.choices
+        ),
+        parameter_keys=_parameter_keys([name for name in constants if name not in frozen], chosen, variables),
+        lines=mistakes.lines,
+    )
+
+
+def _split_keys(graph: Graph, keys: dict[str, int], outputs: list[str]) -> dict[str, int]:
+    kinds = ("limit_states.", "design.constraints.")
+    wanted = [
+        key for key in keys if (key.startswith(kinds) or key in outputs) and graph[keys[key]].depends & MODEL
+    ]
+    return {key: node for key in wanted if (node := branched(graph, keys[key])) != keys[key]}
+
+
+def _names_behind(graph: Graph, nodes: list[int]) -> set[str]:
+    return {graph[index].detail for index in graph.sources(nodes) if graph[index].operation == "name"}
+
+
+def _parameter_keys(constants: list[str], design: list[str], variables: Variables) -> dict[str, str]:
+    """Each way to name a setting, and its key among a structure's parameters."""
+    keys = {form: name for name in constants for form in (name, f"constants.{name}")}
+    for name in design:
+        keys |= dict.fromkeys((name, f"{name}.value", f"design.variables.{name}.value"), name)
+    for name in variables.means:
+        keys |= dict.fromkeys((name, f"{name}.mean", f"variables.{name}.mean"), f"{name}.mean")
+    return keys

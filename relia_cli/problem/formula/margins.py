@@ -1,0 +1,104 @@
+"""Turns limit states and constraints into margins, which are positive on the safe side."""
+
+from functools import partial, reduce
+
+import numpy as np
+
+from relia_cli.problem.formula.graph import DESIGN, MODEL, RANDOM, Graph, Node
+from relia_cli.problem.formula.operations import COMPARISONS
+from relia_cli.problem.spelling import Unreadable
+
+_COMBINING = ("and", "list", "min", "max", "min of rows", "max of rows", "rows", "*", "+")
+
+
+def margin(graph: Graph, root: int) -> int:
+    """`a <= b` becomes b - a. A chain or a list of comparisons becomes a list of margins."""
+    margins: dict[int, int] = {}
+    for index in graph.sources([root], stop=lambda node: node.operation not in _COMBINING):
+        node = graph[index]
+        if node.operation in COMPARISONS:
+            margins[index] = _difference(graph, node)
+        elif node.operation in _COMBINING and any(part in margins for part in node.arguments):
+            parts = [margins.get(part, part) for part in node.arguments]
+            if node.operation == "list" or all(part in margins for part in node.arguments):
+                margins[index] = _combined(graph, node, parts)
+    found = margins.get(root, root)
+    if found == _EQUALITY:
+        raise Unreadable("An equality has no margin.", "State the safe condition with <= or >=.")
+    if found == _TRUTH:
+        raise Unreadable(
+            "This is a truth value, which does not say how far failure is.",
+            "Write one comparison, a list of comparisons that must all hold, or a margin such as R - S.",
+        )
+    return found
+
+
+# In place of a node: harmless inside a larger formula, as in (k == 1)*R - S, but not as the whole of it.
+_EQUALITY, _TRUTH = -1, -2
+
+
+def _difference(graph: Graph, node: Node) -> int:
+    if node.operation in ("==", "!="):
+        return _EQUALITY
+    left, right = node.arguments
+    return graph.apply("-", left, right) if ">" in node.operation else graph.apply("-", right, left)
+
+
+def _combined(graph: Graph, node: Node, parts: list[int]) -> int:
+    if min(parts) < 0:
+        return max(part for part in parts if part < 0)
+    if node.operation in ("and", "list"):
+        return graph.apply("list", *parts)
+    same_shapes = all(
+        graph[new].rows == graph[old].rows for new, old in zip(parts, node.arguments, strict=True)
+    )
+    if node.operation in ("*", "+") or not same_shapes:
+        return _TRUTH
+    return graph.apply(node.operation, *parts, detail=node.detail)
+
+
+def safety_factor(graph: Graph, margin: int, named: set[int]) -> int:
+    """Resistance over load: a / b for a - b, and a / (b + c) for a - b - c. NaN for any other margin."""
+    loads: list[int] = []
+    resistance = margin
+    while graph[resistance].operation == "-" and not (loads and resistance in named):
+        resistance, load = graph[resistance].arguments
+        if not (graph[load].operation == "number" and graph[load].detail == 0):
+            loads.append(load)
+    if not loads:
+        return graph.number(np.nan)
+    return graph.apply("/", resistance, reduce(partial(graph.apply, "+"), loads))
+
+
+def branched(graph: Graph, root: int) -> int:
+    """The same formula on each of a model output's branches, if its least is then the formula's value.
+
+    That needs a formula that rises with the output. Any other is left on the output itself.
+    """
+    path: list[tuple[Node, int]] = []
+    index = root
+    while (node := graph[index]).operation != "output":
+        sides = [side for side, part in enumerate(node.arguments) if graph[part].depends & MODEL]
+        if len(sides) != 1 or not _rises_with(graph, node, sides[0]):
+            return root
+        path.append((node, sides[0]))
+        index = node.arguments[sides[0]]
+    index = graph.add(node._replace(operation="branches"))
+    for node, side in reversed(path):
+        index = graph.add(
+            node._replace(arguments=(*node.arguments[:side], index, *node.arguments[side + 1 :]))
+        )
+    return index
+
+
+def _rises_with(graph: Graph, node: Node, side: int) -> bool:
+    if node.operation in ("log", "ln", "log10", "sqrt"):
+        return True
+    if node.operation not in ("+", "-", "*", "/") or (side == 1 and node.operation in ("-", "/")):
+        return False
+    other = graph[node.arguments[1 - side]]
+    if other.rows and not graph[node.arguments[side]].is_list:
+        return False
+    if node.operation in ("+", "-"):
+        return True
+    return other.value is not None and not other.depends & (RANDOM | DESIGN) and bool(np.all(other.value > 0))

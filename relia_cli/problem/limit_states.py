@@ -1,0 +1,73 @@
+"""The `limit_states` and `system` sections."""
+
+from relia_cli.problem import limits
+from relia_cli.problem.fields import read_choice, read_formulas
+from relia_cli.problem.formula.graph import RANDOM
+from relia_cli.problem.formula.margins import margin, safety_factor
+from relia_cli.problem.mistakes import Mistakes
+from relia_cli.problem.namespace import Namespace, Written
+from relia_cli.problem.schema import Data
+from relia_cli.problem.spelling import described, listed, plain_signs, quoted, suggestion
+
+_KEY = ("limit_states",)
+
+
+def read_limit_states(data: object, names: Namespace) -> dict[str, Written | None]:
+    entries = names.entries(data, _KEY, "g: R - S", limits.LIMIT_STATES)
+    if data == {}:
+        names.mistakes.add(_KEY, "There is no limit state.", "Add one, as in 'g: R - S'.")
+    for name in entries:
+        entries[name] = read_formulas(entries[name])
+        if not (0 < len(name) <= limits.NAME_LENGTH and name.isprintable()):
+            remedy = f"Use up to {limits.NAME_LENGTH} printable characters."
+            names.mistakes.add((*_KEY, name), f"{quoted(name)} cannot name a limit state.", remedy)
+    return {name: names.read(value, (*_KEY, name)) for name, value in entries.items()}
+
+
+def build_limit_states(written: dict[str, Written | None], names: Namespace) -> dict[str, int]:
+    """The nodes of `limit_states.NAME` and `safety_factors.NAME`."""
+    keys = {}
+    named = set(names.nodes.values())
+    for name, formula in written.items():
+        if (node := names.compile(formula)) is not None:
+            with names.mistakes.at((*_KEY, name)):
+                node = keys[f"limit_states.{name}"] = margin(names.graph, node)
+                keys[f"safety_factors.{name}"] = safety_factor(names.graph, node, named)
+    if (
+        keys
+        and not names.mistakes.under(())
+        and not any(names.graph[n].depends & RANDOM for n in keys.values())
+    ):
+        message = "No limit state depends on a random variable."
+        names.mistakes.add(_KEY, message, "Use the variables in the formulas or in the model's inputs.")
+    return keys
+
+
+def read_system(data: Data, limit_states: list[str], mistakes: Mistakes) -> tuple[tuple[str, ...], ...]:
+    """The cut sets."""
+    system = data.get("system", "series")
+    if not isinstance(system, list):
+        with mistakes.at(("system",)):
+            kind = read_choice(system, "system", ("series", "parallel"))
+            return tuple((name,) for name in limit_states) if kind == "series" else (tuple(limit_states),)
+        return ()
+    if not system or not all(isinstance(cut, list) and cut for cut in system):
+        mistakes.add(
+            ("system",),
+            "Cut sets are lists of limit states, each in brackets of its own.",
+            "[[a, b], [c]] fails when a and b both fail, or when c does.",
+        )
+        return ()
+    cuts = []
+    known = dict.fromkeys(limit_states)
+    for index, cut in enumerate(system):
+        members = [plain_signs(name) if isinstance(name, str) else described(name) for name in cut]
+        for name in members:
+            if known and name not in known:
+                remedy = suggestion(name, known, "limit states")
+                mistakes.add(("system", index), f"There is no limit state {quoted(name)}.", remedy)
+        cuts.append(tuple(dict.fromkeys(members)))
+    used = {name for cut in cuts for name in cut}
+    if left_out := [name for name in limit_states if name not in used]:
+        mistakes.warn("outside_system", f"No cut set has {listed(left_out)}, so the system ignores that.")
+    return tuple(dict.fromkeys(cuts))

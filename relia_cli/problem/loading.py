@@ -1,0 +1,88 @@
+"""Finding and opening problems. Loading never runs a user's code."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from relia_cli.errors import InputError, Mistake
+from relia_cli.problem import limits
+from relia_cli.problem.assembly import assemble
+from relia_cli.problem.files import read_text_file
+from relia_cli.problem.mistakes import Mistakes
+from relia_cli.problem.problem import Problem
+from relia_cli.problem.reader import read_yaml
+from relia_cli.problem.settings import Settings
+from relia_cli.problem.spelling import Unreadable, nearest, printable, quoted
+
+# Notepad adds .txt to a name, and Windows then hides it.
+_ENDINGS = ("", ".yaml", ".yml", ".txt")
+
+
+def bundled_folder() -> Path:
+    package = Path(__file__).resolve().parents[1]
+    return package / "bundled" if (package / "bundled").is_dir() else package.parent / "problems"
+
+
+def locate(name: str | Path) -> Path:
+    """The file itself. A bare name that is not here is sought in ./problems, then among the bundled problems."""
+    path = Path(os.path.expanduser(name))  # noqa: PTH111  (leaves an unknown ~user as it is)
+    is_bare = path.name == os.fspath(name)
+    folders = [Path(), Path("problems"), bundled_folder()] if is_bare else [path.parent]
+    for folder in folders:
+        for ending in _ENDINGS[:3]:
+            found = folder / (path.name + ending)
+            if os.path.exists(found) and not os.path.isdir(found):  # noqa: PTH110, PTH112  (never raise)
+                return found
+    if os.path.isdir(path):  # noqa: PTH112
+        raise InputError(
+            Mistake("This is a folder, not a problem file.", "Name a file in it."), printable(str(name), 300)
+        )
+    match = nearest(path.name, (known for folder in folders for known in _problem_names(folder)))
+    where = ", here, in ./problems or among the bundled problems" if is_bare else ""
+    remedy = (
+        f"Did you mean {quoted(match)}?" if match else "Check the name, or start a file with 'relia new'."
+    )
+    raise InputError(Mistake(f"There is no such file{where}.", remedy), printable(str(name), 300))
+
+
+def _problem_names(folder: Path) -> list[str]:
+    try:
+        return sorted(entry.name for entry in folder.iterdir() if entry.suffix in _ENDINGS[1:])
+    except (OSError, ValueError):
+        return []
+
+
+def load(path: str | Path, settings: Settings = ()) -> Problem:
+    """Read and validate a problem file. `settings` are as for --set: "NAME=VALUE" texts, or a mapping."""
+    source = locate(path)
+    try:
+        text = read_text_file(source, limits.FILE_BYTES)
+    except Unreadable as fault:
+        raise InputError(Mistake(fault.message, fault.remedy), str(source)) from None
+    return load_text(text, settings, source=source)
+
+
+def load_text(
+    text: str, settings: Settings = (), *, source: Path | None = None, folder: Path | None = None
+) -> Problem:
+    """Paths in it start at `folder`; by default that of `source`, or else the current one."""
+    mistakes = Mistakes(str(source or ""))
+    if len(text) > limits.FILE_BYTES:
+        mistakes.stop((), "The problem is too large.", f"The limit is {limits.FILE_BYTES:,} characters.")
+    return assemble(read_yaml(text, mistakes), settings, mistakes, source, _folder(source, folder))
+
+
+def load_data(
+    data: Mapping[str, Any],
+    settings: Settings = (),
+    *,
+    source: Path | None = None,
+    folder: Path | None = None,
+) -> Problem:
+    """A problem from plain data, such as a result's stored `problem`. The data is left as it is."""
+    return assemble(data, settings, Mistakes(str(source or "")), source, _folder(source, folder))
+
+
+def _folder(source: Path | None, folder: Path | None) -> Path:
+    return Path(folder or (Path(source).parent if source else "")).absolute()

@@ -1,0 +1,157 @@
+"""Text as people save and type it: encodings, look-alike letters, typographic signs and numbers."""
+
+import codecs
+import difflib
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from itertools import islice
+
+from relia_cli.problem import limits
+
+ODD_SPACES = "\u00a0\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u205f\u3000"
+INVISIBLE = "\u200b\u200e\u200f\u202a\u202c\u2060\u2061\ufeff"
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+DECIMAL_COMMA = "Write decimals with a point, as in 1.5, and no separator between thousands."
+
+_SIGNS = str.maketrans(
+    {
+        **dict.fromkeys("−–—‐‑‒﹣", "-"),
+        **dict.fromkeys("×·⋅∙∗•✕", "*"),
+        **dict.fromkeys("÷∕⁄", "/"),
+        **dict.fromkeys("≤⩽≦", "<="),
+        **dict.fromkeys("≥⩾≧", ">="),
+        **dict.fromkeys("′’ʹ´", "'"),
+        **dict.fromkeys(INVISIBLE, ""),
+        "≠": "!=",
+        "ˆ": "^",
+        "∆": "Δ",
+        "ɸ": "φ",
+        "ɛ": "ε",
+        "ɣ": "γ",
+    }
+)
+# An ordinary space does not group digits: [100 200] is far more likely a list that lacks its commas.
+_GROUPED = re.compile(rf"(?<![\w.])[1-9]\d{{0,2}}(?:[{ODD_SPACES}]\d{{3}})+(?!\d)")
+_NUMBER = re.compile(r"=?\s*([+-]?)\s*((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*(%?)", re.ASCII)
+_NAME = re.compile(r"[^\W\d][\w'\u0300-\u036f]*")
+_RAISED = re.compile(f"([{SUPERSCRIPTS}]+)")
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Unreadable(ValueError):
+    """A value that cannot be read. Whoever catches it knows its place in the file."""
+
+    def __init__(self, message: str, remedy: str = "") -> None:
+        super().__init__(message, remedy)
+        self.message, self.remedy = message, remedy
+
+
+def decode(content: bytes) -> str:
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf")):
+        raise Unreadable("This is a document or workbook, not a text file.", "Save it as plain text.")
+    encodings = [name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)][:1]
+    if not encodings and content.count(0) > len(content) // 4:
+        encodings = ["utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            return content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise Unreadable("The file is not text in UTF-8, UTF-16 or Windows-1252.", "Save it as UTF-8.")
+
+
+def plain_signs(text: str) -> str:
+    """One form for each sign and letter. Superscripts stay as they are, since x² is not x2."""
+    if text.isascii():
+        return text.strip()
+    text = _GROUPED.sub(lambda match: "".join(match[0].split()), text.translate(_SIGNS))
+    pieces = _RAISED.split(text)
+    pieces[::2] = ["".join(map(_plain_character, piece)) for piece in pieces[::2]]
+    return unicodedata.normalize("NFC", "".join(pieces)).strip()
+
+
+def _plain_character(character: str) -> str:
+    # Unicode would turn 1½ into 11/2, and eˣ into ex.
+    if unicodedata.decomposition(character).startswith(("<fraction>", "<super>", "<circle>")):
+        return character
+    return unicodedata.normalize("NFKC", character).translate(_SIGNS)
+
+
+def is_name(text: str) -> bool:
+    return (
+        len(text) <= limits.NAME_LENGTH
+        and _NAME.fullmatch(text) is not None
+        and (text.isascii() or all(unicodedata.category(part) not in ("No", "Lm") for part in text))
+    )
+
+
+def keyword(text: str) -> str:
+    """A key or a choice, whatever its letter case and whatever stands between its words."""
+    return re.sub(r"[\s_-]+", "_", plain_signs(text).lower())
+
+
+def as_number(value: object) -> int | float | None:
+    """The number that a value is or spells, or None. `010` is ten and `20%` is 0.2."""
+    if isinstance(value, bool):
+        return None
+    if isinstance(value, int | float):
+        return value if abs(value) < 1e308 else None
+    match = _NUMBER.fullmatch(plain_signs(value)) if isinstance(value, str) and len(value) < 400 else None
+    if match is None:
+        return None
+    sign, digits, percent = match.groups()
+    if digits.isdigit() and len(digits) < 40 and not percent:
+        return int(sign + digits)
+    number = float(sign + digits) / (100 if percent else 1)
+    return number if math.isfinite(number) else None
+
+
+def not_a_number(value: object) -> Unreadable:
+    if isinstance(value, str) and re.search(r"\d,\d", value):
+        return Unreadable(f"{quoted(value)} seems to have a decimal comma.", DECIMAL_COMMA)
+    return Unreadable(f"Expected a number, but found {described(value)}.", "Write one such as 1.5 or 2e-3.")
+
+
+def printable(text: str, width: int = 60) -> str:
+    """Text from a file, cut short and with no control codes, for a message."""
+    text = text if len(text) <= width else text[: width - 3] + "..."
+    return "".join(part if part.isprintable() else ascii(part)[1:-1] for part in text)
+
+
+def quoted(text: object) -> str:
+    return f"'{printable(str(text))}'"
+
+
+def described(value: object) -> str:
+    if isinstance(value, dict):
+        return "keys and values"
+    if isinstance(value, list):
+        return "a list"
+    return "nothing" if value is None or value == "" else quoted(value)
+
+
+def listed(names: Iterable[str], most: int = 25) -> str:
+    shown = [printable(name) for name in islice(names, most + 1)]
+    return ", ".join(shown[:most]) + (", ..." if len(shown) > most else "")
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    by_case = {name.lower(): name for name in islice(known, 2_000)}
+    word = word[: limits.NAME_LENGTH].lower()
+    matches = [word] if word in by_case else difflib.get_close_matches(word, by_case, n=1, cutoff=0.6)
+    return by_case[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str], kind: str = "choices") -> str:
+    names = list(known)
+    if match := nearest(word, names):
+        return f"Did you mean {quoted(match)}?"
+    return f"The {kind} are: {listed(names)}." if names else f"There are no {kind}."
