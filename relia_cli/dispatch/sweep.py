@@ -11,7 +11,7 @@ from relia_cli.dispatch.sweep_batch import batch_rows, row_of_quantities
 from relia_cli.errors import AnalysisError, InputError, Mistake, Notice
 from relia_cli.execution.runtime import Runtime
 from relia_cli.problem import Problem
-from relia_cli.problem.limits import MAX_SWEEP_POINTS
+from relia_cli.problem.limits import SWEEP_POINTS
 from relia_cli.result import Result, Row, SweepResult
 
 
@@ -76,8 +76,8 @@ def _check_grid(vary: Sequence[tuple[str, Sequence[Any]]]) -> None:
         raise InputError(
             Mistake(f"'{repeated[0]}' is varied twice.", "List all its values in one --vary.", "--vary")
         )
-    if count > MAX_SWEEP_POINTS:
-        message = f"The grid has {count:,} points, and the limit is {MAX_SWEEP_POINTS:,}."
+    if count > SWEEP_POINTS:
+        message = f"The grid has {count:,} points, and the limit is {SWEEP_POINTS:,}."
         raise InputError(Mistake(message, "Use fewer values.", "--vary"))
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from relia_cli.arrays import Array
 from relia_cli.reliability import importance, subset
 from relia_cli.reliability.estimate import Estimate
-from relia_cli.reliability.methods import METHODS
 from relia_cli.reliability.options import Options
 from relia_cli.reliability.proposal import choose_proposal
 from relia_cli.reliability.structure import LimitState
@@ -17,9 +16,6 @@ _SUBSET_COST = 6.0
 
 
 def analyse(limit: LimitState, options: Options) -> Estimate:
-    if limit.structure.expensive:
-        learnt: Estimate = METHODS["active"].load()(limit, options)
-        return replace(learnt, method="auto", details={"sampling": "active", **learnt.details})
     return explore_and_sample(limit, replace(options, samples=None, cov=options.cov or COV))[0]
 
 

@@ -16,7 +16,7 @@ from relia_cli.reliability.explanations import why_form_differs
 from relia_cli.reliability.options import Options
 from relia_cli.reliability.proposal import choose_proposal
 from relia_cli.reliability.rays import lengths
-from relia_cli.reliability.structure import LimitState
+from relia_cli.reliability.structure import LimitState, Structure
 from relia_cli.reliability.survey import Survey
 
 _COV = 0.025
@@ -28,8 +28,8 @@ _TOLERATED_RATIO = 1.5
 Resume = Callable[[Array, Array], Estimate]
 
 
-def is_wanted(limit: LimitState, options: Options) -> bool:
-    return not limit.structure.expensive if options.check is None else options.check
+def is_wanted(structure: Structure, options: Options) -> bool:
+    return not structure.expensive if options.check is None else options.check
 
 
 def checked(
