@@ -40,7 +40,7 @@ def load(source: Source, settings: Settings | None = None) -> Problem:
         return source.with_settings(settings) if settings else source
     if isinstance(source, Mapping):
         return problems.load_data(source, settings or {})
-    return problems.load(problems.locate(os.fspath(source)), settings or {})
+    return problems.load(os.fspath(source), settings or {})
 
 
 def run(

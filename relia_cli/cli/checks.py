@@ -39,7 +39,7 @@ def _check(file: Path, common: Common) -> int:
     elif not common.quiet:
         parts = [
             counted(len(problem.variables), "variable"),
-            counted(len(problem.data["limit_states"]), "limit state"),
+            counted(len(problem.limit_states), "limit state"),
             *([counted(len(problem.design.variables), "design variable")] if problem.design else ()),
         ]
         print(printable(f"{short_path(file)} is valid: {', '.join(parts)}.", sys.stdout.encoding))

@@ -5,12 +5,12 @@ import io
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Any
 
 from relia_cli.output.store import RESULT_FILE
 from relia_cli.output.text import one_line
-from relia_cli.result import DesignResult, LimitStateResult, Result, Row, strict_json
+from relia_cli.result import DesignResult, LimitStateResult, Result, Row, SweepResult, strict_json
 
 SUMMARY_COLUMNS = (
     "limit_state",
@@ -73,6 +73,7 @@ def result_files(result: Result) -> dict[str, bytes]:
         files["history.csv"] = _records(steps, ("limit_state", "step", "model_calls"))
     if result.sweep:
         table = result.sweep.table
+        files["summary.csv"] = _sweep_summary(result.sweep)
         files["sweep.csv"] = csv_file(list(table), zip(*table.values(), strict=True))
     return files
 
@@ -115,7 +116,7 @@ def _records(records: Iterable[Row], columns: Sequence[str]) -> bytes:
 def _states(result: Result) -> Iterator[tuple[str, LimitStateResult]]:
     yield from result.limit_states.items()
     if result.system:
-        yield "(system)" if "system" in result.limit_states else "system", result.system
+        yield _system_name(result.limit_states), result.system
 
 
 def _summary(result: Result) -> Iterator[Row]:
@@ -130,6 +131,36 @@ def _summary(result: Result) -> Iterator[Row]:
             "status": result.status,
             "warnings": codes,
         }
+
+
+def _sweep_summary(sweep: SweepResult) -> bytes:
+    """A row for each limit state at each point, which suits a pivot table."""
+    table, kinds = sweep.table, ("beta", "pf", "beta_form")
+    keys = {name: [f"{kind}.{name}" for kind in kinds] for name in swept_limit_states(sweep)}
+    if "system.beta" in table:
+        keys[_system_name(keys)] = [f"system.{kind}" for kind in kinds]
+    rows = (
+        [
+            *(table[key][point] for key in sweep.varied),
+            name,
+            *(table[key][point] if key in table else None for key in (*own, "warnings")),
+        ]
+        for point in range(len(table[sweep.varied[0]]))
+        for name, own in keys.items()
+    )
+    return csv_file([*sweep.varied, "limit_state", *kinds, "warnings"], rows)
+
+
+def swept_limit_states(sweep: SweepResult) -> list[str]:
+    return [
+        key.removeprefix("beta.")
+        for key in sweep.table
+        if key.startswith("beta.") and key not in sweep.varied
+    ]
+
+
+def _system_name(limit_states: Container[str]) -> str:
+    return "(system)" if "system" in limit_states else "system"
 
 
 def _design_points(result: Result) -> Iterator[Row]:

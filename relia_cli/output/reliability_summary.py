@@ -3,11 +3,15 @@
 from collections.abc import Mapping
 
 from relia_cli.output.screen import Column, Screen, Span
-from relia_cli.output.text import counted, decimals, number, percentage, probability
+from relia_cli.output.text import UNKNOWN, counted, decimals, figures, number, percentage, probability
 from relia_cli.result import LimitStateResult, Result
 
 MOST_VARIABLES = 12
-MOST_DESIGN_POINTS = 3
+MOST_DESIGN_POINTS = 2
+MOST_COMPARED = 8
+NO_IMPORTANCE = 1e-9
+# In a table of limit states, a smaller difference from FORM's β is left to speak for itself.
+NOTABLE_DIFFERENCE = 0.05
 
 
 def show_reliability(screen: Screen, result: Result) -> None:
@@ -30,12 +34,32 @@ def show_reliability(screen: Screen, result: Result) -> None:
             Column("Share", ["" if s.share is None else percentage(s.share) for s in states.values()]),
         ]
     )
+    if any(state.share is not None for state in states.values()):
+        screen.paragraph(
+            ("Share: the chance that it has failed, given that the system has.", "dim"), indent=2
+        )
     show_notes(screen, states)
     weakest = by_weakness(states)
-    for name in weakest[:MOST_DESIGN_POINTS]:
+    for name in weakest if len(weakest) <= MOST_DESIGN_POINTS else weakest[:1]:
         show_design_point(screen, result, f"Design point of {name}", states[name])
-    if hidden := weakest[MOST_DESIGN_POINTS:]:
-        screen.line((f"and {counted(len(hidden), 'more design point')} in design_point.csv", "dim"), indent=2)
+    if len(weakest) > MOST_DESIGN_POINTS:
+        _show_importances(screen, {name: states[name].importance or {} for name in weakest[:MOST_COMPARED]})
+
+
+def _show_importances(screen: Screen, importances: Mapping[str, Mapping[str, float]]) -> None:
+    greatest: dict[str, float] = {}
+    for shares in importances.values():
+        greatest |= {name: max(share, greatest.get(name, 0)) for name, share in shares.items()}
+    names = sorted(greatest, key=lambda name: -greatest[name])[:MOST_VARIABLES]
+    columns = [
+        Column(
+            state,
+            [percentage(shares[name]) if shares.get(name, 0) > NO_IMPORTANCE else UNKNOWN for name in names],
+        )
+        for state, shares in importances.items()
+    ]
+    screen.heading("Importance", ("  design_point.csv has every design point", "dim"))
+    screen.table([Column("Variable", names, numeric=False), *columns])
 
 
 def show_system(screen: Screen, result: Result, system: LimitStateResult) -> None:
@@ -47,9 +71,12 @@ def show_answer(screen: Screen, title: str, state: LimitStateResult) -> None:
     screen.heading(title, (f"  by {state.method}", "dim"))
     if not state.converged:
         screen.line(("No answer: the analysis did not converge.", "bold red"), indent=2)
-    elif state.beta is None and state.pf is None:
-        bound = f": p_f < {probability(state.pf_interval[1])}" if state.pf_interval else ""
-        screen.line((f"No failure found{bound}", "bold"), "  (95 % bound)" if bound else "", indent=2)
+    elif state.pf is None and state.pf_interval:
+        found = "Every sample fails" if _all_fail(state.pf_interval) else "No failure found"
+        answer = f"{found}: p_f {_bound(state.pf_interval)}"
+        screen.line(
+            (answer, "bold red" if _all_fail(state.pf_interval) else "bold"), "  (95 % bound)", indent=2
+        )
     else:
         interval = f"  (95 %: {_interval(state)})" if state.pf_interval else ""
         answer = f"β = {decimals(state.beta)}   p_f = {probability(state.pf)}"
@@ -62,7 +89,11 @@ def show_answer(screen: Screen, title: str, state: LimitStateResult) -> None:
         beside.append(counted(state.samples, "sample") + cov)
     if check := state.check:
         lower, upper = map(probability, check.pf_interval)
-        found = f"p_f = {probability(check.pf)} ({lower} to {upper})" if check.pf else f"p_f < {upper}"
+        found = (
+            f"p_f = {probability(check.pf)} ({lower} to {upper})"
+            if check.pf
+            else f"p_f {_bound(check.pf_interval)}"
+        )
         beside.append(f"Checked by sampling: {found}")
     if beside:
         screen.paragraph("; ".join(beside), indent=2)
@@ -73,7 +104,8 @@ def show_answer(screen: Screen, title: str, state: LimitStateResult) -> None:
 def show_notes(screen: Screen, states: Mapping[str, LimitStateResult]) -> None:
     names_by_note: dict[str, list[str]] = {}
     for name, state in states.items():
-        if state.note:
+        gap = abs(state.beta - state.beta_form) if state.beta and state.beta_form and state.pf_interval else 1
+        if state.note and gap >= NOTABLE_DIFFERENCE:
             names_by_note.setdefault(state.note, []).append(name)
     for note, names in names_by_note.items():
         screen.paragraph((f"{', '.join(names)}: ", "bold"), note, indent=2, hanging=2)
@@ -84,7 +116,12 @@ def show_design_point(screen: Screen, result: Result, title: str, state: LimitSt
         return
     importance, ratios = state.importance or {}, state.ratio_to_mean or {}
     names = sorted(point, key=lambda name: -round(importance.get(name, 0), 6))
-    names, hidden = names[:MOST_VARIABLES], names[MOST_VARIABLES:]
+    # With several limit states, each has variables that belong to the others alone.
+    idle = [
+        name for name in names if len(result.limit_states) > 1 and importance.get(name, 1) <= NO_IMPORTANCE
+    ]
+    count = min(len(names) - len(idle), MOST_VARIABLES)
+    names, hidden = names[:count], names[count:]
     laws = [result.variables.get(name) for name in names]
     screen.heading(title, ("" if state.row is None else f"  row [{state.row}] governs", "dim"))
     screen.table(
@@ -92,12 +129,14 @@ def show_design_point(screen: Screen, result: Result, title: str, state: LimitSt
             Column("Variable", names, numeric=False),
             Column("Unit", [law.unit if law else "" for law in laws], numeric=False),
             Column("Mean", [number(law.mean if law else None) for law in laws]),
-            Column("Design value", [number(point[name]) for name in names]),
+            Column("Design value", [figures(point[name]) for name in names]),
             Column("Ratio to mean", [decimals(ratios.get(name)) for name in names]),
             Column("Importance", [percentage(importance.get(name)) for name in names]),
         ]
     )
-    if hidden:
+    if idle and len(idle) == len(hidden) <= MOST_VARIABLES:
+        screen.paragraph((f"No importance here: {', '.join(idle)}", "dim"), indent=2)
+    elif hidden:
         rest = percentage(sum(importance.get(name, 0) for name in hidden))
         screen.paragraph(
             (f"and {len(hidden):,} more, with {rest} of the importance, in design_point.csv", "dim"), indent=2
@@ -124,7 +163,7 @@ def beta_cell(state: LimitStateResult) -> Span:
 
 def pf_cell(state: LimitStateResult) -> str:
     if state.pf is None and state.converged and state.pf_interval:
-        return f"< {probability(state.pf_interval[1])}"
+        return _bound(state.pf_interval)
     return probability(state.pf)
 
 
@@ -136,3 +175,11 @@ def form_cell(state: LimitStateResult) -> str:
 
 def _interval(state: LimitStateResult) -> str:
     return " to ".join(map(probability, state.pf_interval)) if state.pf_interval else ""
+
+
+def _all_fail(interval: tuple[float, float]) -> bool:
+    return interval[0] > 0
+
+
+def _bound(interval: tuple[float, float]) -> str:
+    return f"> {probability(interval[0])}" if _all_fail(interval) else f"< {probability(interval[1])}"

@@ -7,15 +7,15 @@ from relia_cli.output.reliability_summary import show_reliability
 from relia_cli.output.screen import Column, Screen
 from relia_cli.output.store import Saved
 from relia_cli.output.sweep_summary import show_sweep
-from relia_cli.output.text import counted, number, probability, short_path
+from relia_cli.output.text import counted, figures, number, probability, short_path
 from relia_cli.result import Result
 
 MOST_QUANTITIES = 16
 MOST_ENTRIES = 8
 CORRELATION_SPACES = {
-    "normal": "normal space (the matrix applies to the standard normals as given)",
-    "physical": "physical space (Pearson's coefficients, converted by Nataf)",
-    "rank": "rank space (Spearman's coefficients)",
+    "normal": "normal space: the matrix applies to the standard normals",
+    "physical": "physical space: Pearson's coefficients, converted by Nataf",
+    "rank": "rank space: Spearman's coefficients",
 }
 
 
@@ -64,7 +64,7 @@ def _show_means(screen: Screen, result: Result) -> None:
     for value in shown.values():
         entries = value if isinstance(value, list) else [value]
         more = ", ..." if len(entries) > MOST_ENTRIES else ""
-        values.append(", ".join(map(number, entries[:MOST_ENTRIES])) + more)
+        values.append(", ".join(map(figures, entries[:MOST_ENTRIES])) + more)
     screen.heading("At the means")
     screen.table(
         [

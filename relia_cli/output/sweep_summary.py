@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+from relia_cli.output.files import swept_limit_states
 from relia_cli.output.screen import Column, Screen
-from relia_cli.output.text import counted, decimals, number, probability
+from relia_cli.output.text import counted, decimals, figures, number, probability
 from relia_cli.result import Result, SweepResult
 
 MOST_POINTS = 30
@@ -22,11 +23,9 @@ def show_sweep(screen: Screen, result: Result, sweep: SweepResult) -> None:
 
     def quantity(key: str) -> Column:
         unit = result.units.get(key.partition("[")[0].removesuffix(".mean"))
-        return column(f"{key} ({unit})" if unit else key, key, _value)
+        return column(f"{key} ({unit})" if unit else key, key, _value if key in sweep.varied else figures)
 
-    states = [
-        key.removeprefix("beta.") for key in table if key.startswith("beta.") and key not in sweep.varied
-    ]
+    states = swept_limit_states(sweep)
     columns = [quantity(key) for key in sweep.varied]
     if len(states) == 1:
         columns += [column("β", f"beta.{states[0]}", decimals), column("p_f", f"pf.{states[0]}", probability)]

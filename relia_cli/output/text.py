@@ -70,6 +70,13 @@ def number(value: float | None, digits: int = 4) -> str:
     return _short_exponent(f"{value + 0.0:.{digits}g}")
 
 
+def figures(value: float | None, digits: int = 4) -> str:
+    """As `number`, but with its trailing zeros, so that computed values line up."""
+    if not value or not math.isfinite(value) or 10 ** (digits - 1) - 0.5 <= abs(value) < 1e7:
+        return number(value, digits)
+    return _short_exponent(f"{value:#.{digits}g}")
+
+
 def decimals(value: float | None, places: int = 3) -> str:
     if value is None or not math.isfinite(value):
         return UNKNOWN
