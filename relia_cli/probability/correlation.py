@@ -42,8 +42,8 @@ class Block:
 
     def __init__(self, names: list[str], matrices: Array) -> None:
         self.names = names
-        known = np.isfinite(matrices).all(axis=(1, 2))
-        values, self.vectors = np.linalg.eigh(np.where(known[:, None, None], matrices, 0))
+        known = np.isfinite(matrices).all(axis=(1, 2), keepdims=True)
+        values, self.vectors = np.linalg.eigh(np.where(known, matrices, 0))
         self.scales = np.sqrt(np.where(values[:, :1] > LEAST_EIGENVALUE, values, np.nan))[:, None, :]
 
     @cached_property

@@ -7,6 +7,7 @@ import numpy as np
 
 from relia_cli.arrays import Array, Values
 from relia_cli.probability.correlation import Block, Correlation, correlated_blocks, multiply
+from relia_cli.probability.draws import draw_normals
 from relia_cli.probability.law import Marginal, quietly
 
 
@@ -72,7 +73,7 @@ class Joint:
         """Random points. Independent variables are drawn directly, with no detour through u."""
         x = {}
         for _, block in self._blocks:
-            normals = multiply(block.root, rng.standard_normal((len(block.names), count)))
+            normals = multiply(block.root, draw_normals(rng, len(block.names) * count).reshape(-1, count))
             for name, z in zip(block.names, normals, strict=True):
                 x[name] = self.marginals[name].from_samples(z)
         return {name: x[name] if name in x else law.draw(rng, count) for name, law in self.marginals.items()}

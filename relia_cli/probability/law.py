@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from relia_cli.arrays import Array, Values
+from relia_cli.probability.draws import draw_normals
 from relia_cli.probability.table import QuantileTable
 
 quietly = np.errstate(all="ignore")
@@ -69,7 +70,7 @@ class Marginal(ABC):
         return self.from_standard(z) if table is None else table.look_up(z, self.from_standard)
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
-        return self.from_samples(rng.standard_normal(count))
+        return self.from_samples(draw_normals(rng, count))
 
     @cached_property
     def _table(self) -> QuantileTable | None:

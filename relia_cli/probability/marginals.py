@@ -104,7 +104,8 @@ def _build(law: type[Law], parameters: Values) -> Marginal:
     if "mean" not in given:
         marginal = law.from_own(given)
     else:
-        marginal = law.from_moments({"std": law.usual_std(given["mean"]), **given})
+        std = given.get("std", law.usual_std(given["mean"]))
+        marginal = law.from_moments({**given, "std": np.asarray(std, dtype=float)})
     constant = _constant(given)
     if not law.bounded and any(key in given for key in BOUNDS):
         lower, upper = given.get("lower", np.asarray(-np.inf)), given.get("upper", np.asarray(np.inf))

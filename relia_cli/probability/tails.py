@@ -35,4 +35,4 @@ def log_hazard(z: Array) -> Array:
 def standard_from_log_hazard(value: Array) -> Array:
     from scipy.special import ndtri_exp
 
-    return np.where(value < -40, ndtri_exp(value), -ndtri_exp(-np.exp(value)))
+    return np.asarray(np.where(value < -40, ndtri_exp(value), -ndtri_exp(-np.exp(value))))

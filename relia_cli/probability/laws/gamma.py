@@ -13,7 +13,6 @@ from relia_cli.probability.tails import (
     standard_from_tails,
 )
 
-
 NARROW = 1e5  # above this shape, SciPy's series for the lower tail stops before it has converged
 
 

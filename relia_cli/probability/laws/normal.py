@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from relia_cli.arrays import Array, Values
+from relia_cli.probability.draws import draw_normals
 from relia_cli.probability.law import Law
 from relia_cli.probability.tails import LOG_ROOT_TWO_PI
 
@@ -32,7 +33,7 @@ class Normal(Law):
         return np.asarray(-0.5 * self.to_standard(x) ** 2 - np.log(self.scale) - LOG_ROOT_TWO_PI)
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
-        x = rng.standard_normal(count)
+        x = draw_normals(rng, count)
         x *= self.scale
         x += self.loc
         return x
