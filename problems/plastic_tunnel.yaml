@@ -41,3 +41,10 @@ limit_states:
 solver:
   method: rsm # FORM on a surface that is refitted around the design point
   check: false # no sampling afterwards, as for a model that takes minutes a run
+
+# For `relia verify`. With no `published` value, an entry is checked against `recomputed` alone.
+expect:
+  - &form {source: "Direct minimisation (not a published value)", method: form,
+           label: β, quantity: limit_states.convergence.beta, recomputed: 1.98325, within: 0.00005}
+  - {<<: *form, label: "β, LS-SVM", method: rsm, set: {solver.surrogate: lssvm}, within: 0.01}
+  - {<<: *form, label: "β, quadratic", method: rsm, set: {solver.surrogate: quadratic}, within: 0.01}

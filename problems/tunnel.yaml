@@ -42,3 +42,25 @@ limit_states:
 # FORM, as in the paper. Leave this out for `auto`, which refines FORM's answer by sampling.
 solver:
   method: form
+
+# Known values for `relia verify`; your own problems need none.
+expect:
+  - &text {source: "Zhao, Zhu & Ru (2018), section 5.2", method: form,
+           label: β, quantity: limit_states.convergence.beta, published: 3.1869, within: 0.0001}
+  - {<<: *text, method: abc, set: {solver.population: 50}, within: 0.0005}
+  - {<<: *text, label: "β, the text's inputs", recomputed: 4.5518,
+     set: {model.inputs.poisson_ratio: 0.25, model.inputs.bolt_modulus: 210000, limit: 0.06},
+     differs: "The text gives ν = 0.25, bolts of 210 GPa and a limit of 0.005 (read here as a strain), but
+               the published index comes from the different inputs in Fig. 7."}
+
+  - &sheet {<<: *text, source: "Zhao, Zhu & Ru (2018), Fig. 7", published: 3.187049}
+  - {<<: *sheet, label: E*, quantity: limit_states.convergence.design_point.E, published: 2180.144, within: 4.8}
+  - &abc {<<: *sheet, method: abc, set: {solver.population: 50}, within: 0.0005}
+  - {<<: *abc, label: E*, quantity: limit_states.convergence.design_point.E, published: 2180.144, within: 4.8}
+
+  # The model's outputs at the point where the spreadsheet stopped.
+  - &cells {<<: *sheet, label: displacement, quantity: at_mean.displacement,
+            published: 0.050000626, within: 0.0000000005,
+            set: {variables.E.mean: 2180.14429056, variables.Lb.mean: 5.000411654,
+                  variables.D.mean: 2.000711, variables.nb.mean: 36.0001}}
+  - {<<: *cells, label: bolt stress, quantity: at_mean.bolt_stress, published: 484.363, within: 0.0005}

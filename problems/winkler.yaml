@@ -44,3 +44,22 @@ model:
 # A comparison states the safe condition. It means the same as  capacity - max_moment.
 limit_states:
   bending: max_moment <= capacity
+
+# Known values for `relia verify`; your own problems need none.
+expect:
+  - &form {source: "Zhao, Zhu & Ru (2018), Table 6", method: form,
+           label: β, quantity: limit_states.bending.beta, published: 2.3833, within: 0.00005}
+  - {<<: *form, label: W1*, quantity: limit_states.bending.design_point.W1, published: 1.1704, within: 0.0021}
+  - {<<: *form, label: W2*, quantity: limit_states.bending.design_point.W2, published: 2.0305, within: 0.0033}
+  - {<<: *form, label: W3*, quantity: limit_states.bending.design_point.W3, published: 0.9038, within: 0.0017}
+  - {<<: *form, label: ks*, quantity: limit_states.bending.design_point.ks, published: 52.1349, within: 0.085}
+  - {<<: *form, label: Eb*, quantity: limit_states.bending.design_point.Eb, published: 11343.9948, within: 17}
+  - {<<: *form, label: Ib*, quantity: limit_states.bending.design_point.Ib, published: 0.0227, within: 0.00005}
+
+  - &abc {<<: *form, method: abc, set: {solver.population: 50}, published: 2.3834, within: 0.0005}
+  - {<<: *abc, label: W1*, quantity: limit_states.bending.design_point.W1, published: 1.1697, within: 0.0021}
+  - {<<: *abc, label: W2*, quantity: limit_states.bending.design_point.W2, published: 2.0297, within: 0.0033}
+  - {<<: *abc, label: W3*, quantity: limit_states.bending.design_point.W3, published: 0.9026, within: 0.0017}
+  - {<<: *abc, label: ks*, quantity: limit_states.bending.design_point.ks, published: 52.0815, within: 0.085}
+  - {<<: *abc, label: Eb*, quantity: limit_states.bending.design_point.Eb, published: 11354.5967, within: 17}
+  - {<<: *abc, label: Ib*, quantity: limit_states.bending.design_point.Ib, published: 0.0227, within: 0.00005}
