@@ -1,0 +1,110 @@
+"""The nailed wall, to scale: its critical plane, or its finite-element fields."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+
+from relia_cli.output.report.figures.canvas import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    SOIL,
+    WIDTH,
+    Plate,
+    finish,
+    legend_below,
+    numbers,
+    panels,
+)
+from relia_cli.output.text import decimals, number
+
+MOST_LABELLED_ROWS = 12
+
+
+def _to_scale(left: float, right: float, bottom: float, top: float) -> tuple[Figure, Axes]:
+    height = float(np.clip(6.2 * (top - bottom) / (right - left), 1.4, 4.0)) + 0.8
+    figure = Figure(figsize=(WIDTH, height), layout="compressed")
+    axes = figure.add_subplot(aspect="equal", xlim=(left, right), ylim=(bottom, top))
+    axes.set(xlabel="Distance from the toe (m)", ylabel="Height (m)")
+    axes.grid(visible=False)
+    return figure, axes
+
+
+def _draw_nails(axes: Axes, nails: Sequence[Mapping[str, Any]], face: Any, colour: str) -> None:
+    for nail in nails:
+        x, y = np.array([nail["head"], nail["tip"]]).T
+        axes.plot(x, y, "-o", color=colour, linewidth=1.8, markevery=[0], zorder=4, label="nail")
+    axes.plot(*np.array(face).T, "-", color=INK, linewidth=3, solid_capstyle="butt", zorder=3, label="facing")
+
+
+def section(drawing: Mapping[str, Any]) -> Iterator[Plate]:
+    crest, far = drawing["ground"]
+    nails, height = drawing["nails"], crest[1]
+    left = min(0, crest[0]) - 0.62 * height
+    bottom = min(0, *(nail["tip"][1] for nail in nails)) - 0.12 * height
+    figure, axes = _to_scale(left, far[0], bottom, max(height, far[1]) + 0.2 * height)
+    surface = np.array([[left, 0], [0, 0], crest, far])
+    axes.fill(*np.vstack([surface, [[far[0], bottom], [left, bottom]]]).T, color=SOIL, linewidth=0)
+    axes.plot(*surface.T, "-", color=INK, linewidth=0.9)
+
+    end = drawing["critical_plane"][1]
+    if None not in end:
+        above_end = [end[0], np.interp(end[0], surface[2:, 0], surface[2:, 1])]
+        axes.fill(*np.array([[0, 0], end, above_end, crest]).T, color=RED, alpha=0.12, linewidth=0)
+        plane = (
+            f"plane at {decimals(drawing['critical_angle'], 1)}°, factor {decimals(drawing['fs_global'], 2)}"
+        )
+        axes.plot([0, end[0]], [0, end[1]], "--", color=RED, label=f"critical {plane}")
+    axes.plot([0, drawing["base_width"]], [0, 0], ":", color=INK, linewidth=1, label="sliding base")
+    _draw_nails(axes, nails, drawing["face"], BLUE)
+    for nail in nails if len(nails) <= MOST_LABELLED_ROWS else ():
+        text = f"{nail['length']:.2f} m, {nail['inclination']:.0f}°, ø{number(nail['bar_diameter'], 3)}"
+        axes.annotate(text, nail["head"], (-7, 0), textcoords="offset points", ha="right", va="center")
+
+    if drawing["surcharge"] > 0:
+        x = np.linspace(crest[0], far[0], 16)[:-1] + 0.01 * height
+        ground = np.interp(x, surface[2:, 0], surface[2:, 1])
+        arrows = (x, ground + 0.07 * height, 0 * x, 0 * x - 0.07 * height)
+        axes.quiver(*arrows, color=GREY, angles="xy", scale_units="xy", scale=1, width=0.003)
+        axes.text(x[7], ground[-1] + 0.1 * height, f"{number(drawing['surcharge'])} kPa", ha="center")
+    legend_below(figure, [axes])
+    caption = (
+        "The wall to scale, with its critical plane at the variables' means. Each row shows the nail's "
+        f"length, dip and bar diameter in mm. The nails are {number(drawing['horizontal_spacing'], 3)} m "
+        "apart along the wall."
+    )
+    yield finish(figure, "wall", "inputs", caption)
+
+
+def finite_elements(drawing: Mapping[str, Any]) -> Iterator[Plate]:
+    left, right, bottom, top = drawing["view"]
+    x, y = np.array(drawing["nodes"], dtype=float).T
+    movement = -1000 * np.array(drawing["displacements"], dtype=float)[:, 0]
+    mesh = Triangulation(x, y, drawing["triangles"])
+    in_view = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
+    levels = MaxNLocator(12).tick_values(movement[in_view].min(), movement[in_view].max())
+    figure, axes = _to_scale(left, right, bottom, top)
+    bands = axes.tricontourf(mesh, np.clip(movement, levels[0], levels[-1]), levels=levels, cmap="YlOrBr")
+    axes.tricontour(mesh, movement, levels=levels, colors="white", linewidths=0.4, linestyles="solid")
+    _draw_nails(axes, drawing["nails"], drawing["facing"], BLUE)
+    figure.colorbar(bands, ax=axes, label="Horizontal movement (mm)")
+    caption = "Movement towards the excavation after the last lift, at the variables' means. To scale."
+    yield finish(figure, "displacements", "answer", caption)
+
+    figure, (axes,) = panels(1, 2.8)
+    for row, nail in enumerate(drawing["nails"]):
+        force = numbers(nail["force"])
+        name = f"row [{row}]: peak {number(force.max(), 3)} of {number(nail['capacity'], 3)} kN"
+        axes.plot(nail["distance"], force, label=name if row < MOST_LABELLED_ROWS else None)
+    axes.set(xlabel="Distance from the head (m)", ylabel="Force in one nail (kN)", xlim=(0, None))
+    legend_below(figure, [axes])
+    caption = (
+        "Tension along each nail at the variables' means. The key gives each peak and the force at yield."
+    )
+    yield finish(figure, "nail-forces", "answer", caption)

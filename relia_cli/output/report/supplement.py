@@ -1,0 +1,53 @@
+"""What a report shows beyond the result itself."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from relia_cli.arrays import Array
+from relia_cli.result import LimitStateResult, Result
+
+# Limit states that get a panel of their own in a figure.
+MOST_PANELS = 8
+SYSTEM = "The system"  # not a legal name for a limit state
+
+
+@dataclass(frozen=True)
+class Slice:
+    """A limit state over one or two variables, with the others held at the design point."""
+
+    limit_state: str
+    variables: tuple[str, ...]
+    axes: tuple[Array, ...]  # each variable's grid
+    margin: Array  # g, as (len(axes[1]), len(axes[0])); NaN where undefined
+    distance: Array  # from the origin of standard normal space, in the same shape
+    linearised: bool  # `margin` is FORM's tangent plane, not the true g
+    tangent: Array | None = None  # FORM's plane, beside a true `margin`
+    density: Array | None = None  # of a single variable
+
+
+@dataclass(frozen=True)
+class Supplement:
+    slices: list[Slice] = field(default_factory=list)
+    problem_text: str = ""  # the problem as a file
+    model_summary: str = ""
+    # Of a built-in model: (name, value as written or by default, unit, meaning).
+    model_inputs: list[tuple[str, Any, str, str]] = field(default_factory=list)
+    model_assumptions: tuple[str, ...] = ()
+
+
+def always_fails(state: LimitStateResult) -> bool:
+    """Every sample failed, which leaves no index, just as when none did."""
+    return bool(state.converged and state.beta is None and state.pf_interval and state.pf_interval[0])
+
+
+def weakest_first(result: Result) -> dict[str, LimitStateResult]:
+    """The limit states from the least reliable, then the system."""
+
+    def index(name: str) -> float:
+        state = result.limit_states[name]
+        unknown = -math.inf if always_fails(state) else math.inf
+        return next((beta for beta in (state.beta, state.beta_form) if beta is not None), unknown)
+
+    states = {name: result.limit_states[name] for name in sorted(result.limit_states, key=index)}
+    return states | ({SYSTEM: result.system} if result.system else {})
