@@ -54,7 +54,7 @@ class Wedges(NamedTuple):
         return cls(*map(np.atleast_1d, numbers), *(np.atleast_2d(x)[:, None] for x in (*by_row, *forces)))
 
     @property
-    def count(self) -> int:
+    def points(self) -> int:
         return int(max(part.shape[-1] for part in self))
 
     def take(self, points: Indices | slice) -> "Wedges":
@@ -123,7 +123,7 @@ def critical_plane(wall: Wall) -> tuple[Array, Array]:
     factors, angles = [], []
     for wedges in _chunks(Wedges.of(wall), len(WHOLE_RANGE)):
         cells = _search_cells(wedges, WHOLE_RANGE)
-        least = cells.factor.argmin(axis=0), np.arange(wedges.count)
+        least = cells.factor.argmin(axis=0), np.arange(wedges.points)
         factors.append(cells.factor[least])
         angles.append(wedges.angle(cells.width[least]))
     return np.concatenate(factors), np.concatenate(angles)
@@ -150,20 +150,21 @@ def factor_on(wall: Wall, angle: Array) -> Array:
     """The factor on one given plane for each point; undefined where that plane cuts off no wedge."""
     wedges = Wedges.of(wall)
     width = wedges.width(angle)
-    return wedges.factor(np.where((width > 0) & (angle > wall.backslope), width, np.nan)[None])[0][0]
+    factor, _ = wedges.factor(np.where((width > 0) & (angle > wall.backslope), width, np.nan)[None])
+    return factor.ravel()
 
 
 def _chunks(wedges: Wedges, cuts: int) -> Iterator[Wedges]:
     rows = len(wedges.head_height)
     size = max(CHUNK_ENTRIES // (2 * rows * (2 * rows + cuts - 1)), 64)
-    for start in range(0, max(wedges.count, 1), size):
+    for start in range(0, max(wedges.points, 1), size):
         yield wedges.take(slice(start, start + size))
 
 
 def _search_cells(wedges: Wedges, cuts: Array) -> Cells:
     rows = len(wedges.head_height)
     fixed = wedges.across(cuts)
-    edges = np.empty((len(fixed) + 2 * rows, wedges.count))
+    edges = np.empty((len(fixed) + 2 * rows, wedges.points))
     edges[:rows] = wedges.through(wedges.length)
     edges[rows : 2 * rows] = wedges.through(wedges.length - wedges.bar / wedges.bond)
     edges[2 * rows :] = fixed

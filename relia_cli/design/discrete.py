@@ -1,0 +1,132 @@
+"""Stepped and catalogue variables: enumeration where that is cheap, else branch and bound, then exchanges."""
+
+import heapq
+import itertools
+import math
+
+import numpy as np
+
+from relia_cli.arrays import Array
+from relia_cli.design.incumbent import GAIN, Incumbent
+
+MOST_ENUMERATED = 30_000
+MAX_NODES = 120
+MOST_NEIGHBOURS = 3000
+BATCH = 1000
+ON_LEVEL = 1e-7
+
+
+def enumerate_designs(best: Incumbent) -> bool:
+    """Try every design, if all the variables are discrete and the designs are few. True if it did."""
+    levels = list(best.problem.study.space.discrete.values())
+    if len(levels) < best.problem.size or math.prod(map(len, levels)) > MOST_ENUMERATED:
+        return False
+    _take_best(best, np.array(list(itertools.product(*levels))))
+    return True
+
+
+def _take_best(best: Incumbent, points: Array) -> bool:
+    """Offer the fittest of these points until one is confirmed, or none is left that could win."""
+    while len(points):
+        batches = np.array_split(points, -(-len(points) // BATCH))
+        fitness = np.concatenate([best.problem.fitness(batch) for batch in batches])
+        order = np.argsort(fitness, kind="stable")
+        if fitness[order[0]] >= best.objective - GAIN:
+            return False
+        # A refusal may come from a cut that has just moved in the point's favour, so it gets a second look.
+        if best.offer(points[order[0]]) or best.offer(points[order[0]]):
+            return True
+        points = points[order[1:]][fitness[order[1:]] < best.objective - GAIN]
+    return False
+
+
+def branch_and_bound(best: Incumbent, relaxed: Array) -> bool:
+    """Dive towards the nearer level, then resume from the lowest bound. True if no node was left open.
+
+    The bounds are local minima, so they prove nothing where the relaxed problem has several.
+    """
+    space, size = best.problem.study.space, len(relaxed)
+    order = itertools.count()
+    waiting = [(-np.inf, next(order), relaxed, np.zeros(size), np.ones(size))]
+    diving = None
+    for _ in range(MAX_NODES):
+        if diving is None and (not waiting or waiting[0][0] >= best.objective - GAIN):
+            return True
+        _, _, start, lower, upper = diving or heapq.heappop(waiting)
+        diving = None
+        point = best.descend(start, lower, upper, 10 * GAIN)
+        snapped = space.snap(point)
+        if np.abs(point - snapped).max() < ON_LEVEL:
+            improved = best.settle_continuous(snapped)
+            if not improved and best.fitness(snapped) > best.objective and _was_cut_off(best, point):
+                diving = (-np.inf, next(order), point, lower, upper)
+            continue
+        bound = _bound(best, point)
+        if bound >= best.objective - GAIN:
+            continue
+        axis = _branching_axis(best, point, snapped)
+        above = int(np.searchsorted(space.discrete[axis], point[axis]))
+        capped, floored = upper.copy(), lower.copy()
+        capped[axis], floored[axis] = space.discrete[axis][above - 1 : above + 1]
+        down, up = (bound, next(order), point, lower, capped), (bound, next(order), point, floored, upper)
+        diving, other = (up, down) if snapped[axis] > point[axis] else (down, up)
+        heapq.heappush(waiting, other)
+    return False
+
+
+def _bound(best: Incumbent, point: Array) -> float:
+    objective, margins = best.problem(point[None])
+    return float(objective[0]) if margins.min(initial=0.0) > -1e-6 else np.inf
+
+
+def _was_cut_off(best: Incumbent, point: Array) -> bool:
+    """Whether the point has just been offered and refused, so that its node deserves another descent."""
+    return bool(best.trail) and bool(np.abs(best.trail.pop() - point).max() < 1e-3)
+
+
+def _branching_axis(best: Incumbent, point: Array, snapped: Array) -> int:
+    """The variable whose rounding moves the objective most, and failing that the design."""
+    axes = np.flatnonzero(np.abs(point - snapped) >= ON_LEVEL)
+    moved = np.tile(point, (len(axes) + 1, 1))
+    moved[np.arange(len(axes)), axes] = snapped[axes]
+    objective, _ = best.problem(moved)
+    effect = np.nan_to_num(np.abs(objective[:-1] - objective[-1]))
+    return int(axes[(effect + 1e-3 * np.abs(point - snapped)[axes]).argmax()])
+
+
+def exchange(best: Incumbent, rng: np.random.Generator) -> None:
+    """Move a few discrete variables by a level or two, for as long as that gains anything."""
+    space = best.problem.study.space
+    while best.point is not None:
+        here = best.point
+        moves = [
+            (axis, level)
+            for axis, steps in itertools.product(space.discrete, (-1, 1, -2, 2))
+            if (level := space.stepped(here, axis, steps)) is not None
+        ]
+        if not moves:
+            return
+        singles = np.arange(len(moves))[:, None]
+        if len(space.discrete) < len(here):
+            starts = _moved(here, moves, singles)
+            near = [
+                space.stepped(here, axis, 1) == level or space.stepped(here, axis, -1) == level
+                for axis, level in moves
+            ]
+            if not any(best.settle_continuous(start) for start in starts[near]):
+                return
+            continue
+        pairs = np.array(list(itertools.combinations_with_replacement(range(len(moves)), 2)))
+        several = (rng.integers(len(moves), size=(MOST_NEIGHBOURS, count)) for count in (3, 4, 6))
+        groups = itertools.chain([rng.permutation(pairs)[:MOST_NEIGHBOURS]], several)
+        if not any(_take_best(best, np.unique(_moved(here, moves, group), axis=0)) for group in groups):
+            return
+
+
+def _moved(point: Array, moves: list[tuple[int, float]], chosen: Array) -> Array:
+    """One copy of the point for each row of `chosen`, with those moves made."""
+    axes, levels = np.array([axis for axis, _ in moves]), np.array([level for _, level in moves])
+    points = np.tile(point, (len(chosen), 1))
+    for column in chosen.T:
+        points[np.arange(len(points)), axes[column]] = levels[column]
+    return points
