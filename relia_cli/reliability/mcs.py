@@ -37,14 +37,16 @@ class Scale:
 
 
 def _scale(structure: Structure) -> Scale:
-    chunk = min(2**15, 1 << (CHUNK_ENTRIES // max(structure.dimension, 1)).bit_length() - 1)
+    # A formula on lists holds a few of them at once.
+    entries = structure.dimension + 4 * structure.program.width
+    chunk = min(2**16, 1 << max(CHUNK_ENTRIES // entries, 1).bit_length() - 1)
     if structure.expensive:
         return Scale(256, 256, 128, 0.1, 1000)
     if structure.shares_out_runs:
         return Scale(min(chunk, 2**12), 2**12, 1024, 0.05, 100_000)
     if structure.program.model:
         return Scale(min(chunk, 2**13), 2**16, 2**14, 0.01, 2_000_000)
-    return Scale(chunk, 32 * chunk, 2**14, 0.01, min(10**8, 10**9 // max(structure.dimension, 1)))
+    return Scale(chunk, 16 * chunk, 2**14, 0.01, min(10**8, 10**9 // entries))
 
 
 @dataclass(frozen=True)

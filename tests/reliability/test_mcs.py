@@ -26,6 +26,7 @@ class Formulas:
     functions: dict
     dimension: int
     model: object = None
+    width: int = 1
     seen: list = field(default_factory=list)
 
     def joint(self, parameters):

@@ -13,6 +13,9 @@ from relia_cli.probability.tails import (
     standard_from_tails,
 )
 
+NARROWEST = 1e16  # about alpha + beta
+CONSTANT = "For a constant, give mean with std: 0."
+
 
 def lower_quantile(alpha: Array, beta: Array, tail: Array) -> Array:
     """SciPy's inverse gives NaN far out in the tail, where two terms of the series are exact."""
@@ -45,7 +48,10 @@ class Beta(Law):
     @classmethod
     def rules(cls, given: Values) -> Iterator[Rule]:
         yield from positive(given, "alpha", "beta")
-        if "mean" in given:
+        if "mean" not in given:
+            for key in cls.own:
+                yield Rule(key, given[key] < NARROWEST, f"{key} is too large to compute with.", CONSTANT)
+        else:
             below, above = given["mean"] - given["lower"], given["upper"] - given["mean"]
             inside = (below > 0) & (above > 0)
             yield Rule(
@@ -54,9 +60,11 @@ class Beta(Law):
                 "The mean, {mean:g}, is not between lower ({lower:g}) and upper ({upper:g}).",
                 "Give lower and upper, the least and the greatest possible value.",
             )
+            spread, room = "cov" if "cov" in given else "std", below / given["std"] * (above / given["std"])
+            yield Rule(spread, room < NARROWEST, "The spread is too small to compute with.", CONSTANT)
             yield Rule(
-                "cov" if "cov" in given else "std",
-                ~inside | (below / given["std"] * (above / given["std"]) > 1),
+                spread,
+                ~inside | (room > 1),
                 "No law between {lower:g} and {upper:g} has a mean of {mean:g} and a std of {std:g}.",
                 "Widen the bounds, or keep std below sqrt((mean - lower) * (upper - mean)).",
             )
