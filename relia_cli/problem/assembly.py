@@ -15,7 +15,8 @@ from relia_cli.problem.model_section import ModelSection
 from relia_cli.problem.namespace import THE_MODEL, Namespace
 from relia_cli.problem.problem import Problem
 from relia_cli.problem.program import Compiled
-from relia_cli.problem.schema import FILE, SOLVER, Data
+from relia_cli.problem.schema import FILE, SOLVER
+from relia_cli.problem.section import Data
 from relia_cli.problem.settings import Settings, apply_settings
 from relia_cli.problem.spelling import as_number, described
 from relia_cli.problem.tidy import Tidier
@@ -54,7 +55,7 @@ def assemble(
 
 
 def _compile(data: Data, mistakes: Mistakes, source: Path | None, folder: Path) -> Problem:
-    title = FILE.read(data, (), mistakes).get("title", "")
+    title = FILE.read(data, (), mistakes).get("title", "").strip()
     names = Namespace(mistakes)
     names.complete = "variables" in data and data.keys() <= FILE.fields.keys()
     variables, model, design = Variables(names, folder), ModelSection(names, folder), DesignSection(names)

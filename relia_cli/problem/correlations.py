@@ -1,5 +1,7 @@
 """The `correlation` section."""
 
+from typing import Any
+
 import numpy as np
 
 from relia_cli.arrays import Array
@@ -103,7 +105,7 @@ class Correlations:
                 self.mistakes.add((*_KEY, "variables"), f"{quoted(name)} is listed twice.", "List it once.")
             seen.add(place)
         count, key = len(names), (*_KEY, "matrix")
-        rows = matrix if isinstance(matrix, list) else [matrix]
+        rows: list[Any] = matrix if isinstance(matrix, list) else [matrix]
         lengths = [len(row) if isinstance(row, list) else 0 for row in rows]
         if lengths not in ([count] * count, list(range(1, count + 1))):
             remedy = "Give the whole matrix, or its lower triangle with the diagonal, each row in brackets."

@@ -12,7 +12,8 @@ from relia_cli.problem.formula.margins import margin
 from relia_cli.problem.mistakes import Key
 from relia_cli.problem.namespace import Namespace, Written
 from relia_cli.problem.schema import DESIGN as DESIGN_KEYS
-from relia_cli.problem.schema import DESIGN_VARIABLE, KERNEL_PARAMETERS, SURROGATE, Data
+from relia_cli.problem.schema import DESIGN_VARIABLE, KERNEL_PARAMETERS, SURROGATE
+from relia_cli.problem.section import Data
 from relia_cli.problem.spelling import listed, quoted, suggestion
 
 _KEY = ("design",)
@@ -61,7 +62,11 @@ class DesignSection:
         if "minimize" in sound:
             self._cost = self.names.read(sound["minimize"], (*_KEY, "minimize"))
         constraints = sound.get("constraints", [])
-        for index, text in enumerate(constraints if isinstance(constraints, list) else [constraints]):
+        constraints = constraints if isinstance(constraints, list) else [constraints]
+        if len(constraints) > limits.CONSTRAINTS:
+            remedy = f"The limit is {limits.CONSTRAINTS:,}."
+            self.mistakes.stop((*_KEY, "constraints"), "There are too many constraints.", remedy)
+        for index, text in enumerate(constraints):
             self._constraints.append((str(text), self.names.read(text, (*_KEY, "constraints", index))))
         if isinstance(data, dict) and "target_beta" in data:
             self._read_targets(data, limit_states)

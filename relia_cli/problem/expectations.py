@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from relia_cli.design.strategies import STRATEGIES
 from relia_cli.problem import synonyms
 from relia_cli.problem.fields import read_choice, read_formulas
 from relia_cli.problem.mistakes import Key, Mistakes
-from relia_cli.problem.schema import DESIGN_METHODS, EXPECTATION, Data
+from relia_cli.problem.schema import EXPECTATION
+from relia_cli.problem.section import Data
 from relia_cli.problem.spelling import described
 from relia_cli.reliability.methods import METHODS
 
@@ -62,7 +64,7 @@ def _check(entry: Data, key: Key, mistakes: Mistakes) -> None:
         mistakes.add((*key, "deterministic"), "Only a design can be deterministic.", "Add command: rbdo.")
     if "method" in entry:
         with mistakes.at((*key, "method")):
-            methods = DESIGN_METHODS if is_design else METHODS
+            methods = STRATEGIES if is_design else METHODS
             entry["method"] = read_choice(entry["method"], "method", methods, synonyms.METHODS)
     settings = entry.get("set", {})
     if isinstance(settings, dict):

@@ -6,7 +6,7 @@ from relia_cli.problem.formula.graph import RANDOM
 from relia_cli.problem.formula.margins import margin, safety_factor
 from relia_cli.problem.mistakes import Mistakes
 from relia_cli.problem.namespace import Namespace, Written
-from relia_cli.problem.schema import Data
+from relia_cli.problem.section import Data
 from relia_cli.problem.spelling import described, listed, plain_signs, quoted, suggestion
 
 _KEY = ("limit_states",)
@@ -27,12 +27,15 @@ def read_limit_states(data: object, names: Namespace) -> dict[str, Written | Non
 def build_limit_states(written: dict[str, Written | None], names: Namespace) -> dict[str, int]:
     """The nodes of `limit_states.NAME` and `safety_factors.NAME`."""
     keys = {}
+    factors: dict[int, int] = {}
     named = set(names.nodes.values())
     for name, formula in written.items():
         if (node := names.compile(formula)) is not None:
             with names.mistakes.at((*_KEY, name)):
                 node = keys[f"limit_states.{name}"] = margin(names.graph, node)
-                keys[f"safety_factors.{name}"] = safety_factor(names.graph, node, named)
+                if node not in factors:
+                    factors[node] = safety_factor(names.graph, node, named)
+                keys[f"safety_factors.{name}"] = factors[node]
     if (
         keys
         and not names.mistakes.under(())

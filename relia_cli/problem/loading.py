@@ -15,8 +15,7 @@ from relia_cli.problem.reader import read_yaml
 from relia_cli.problem.settings import Settings
 from relia_cli.problem.spelling import Unreadable, nearest, printable, quoted
 
-# Notepad adds .txt to a name, and Windows then hides it.
-_ENDINGS = ("", ".yaml", ".yml", ".txt")
+_SUFFIXES = (".yaml", ".yml")
 
 
 def bundled_folder() -> Path:
@@ -25,12 +24,12 @@ def bundled_folder() -> Path:
 
 
 def locate(name: str | Path) -> Path:
-    """The file itself. A bare name that is not here is sought in ./problems, then among the bundled problems."""
+    """A bare name that is not here is sought in ./problems, then among the bundled problems."""
     path = Path(os.path.expanduser(name))  # noqa: PTH111  (leaves an unknown ~user as it is)
     is_bare = path.name == os.fspath(name)
     folders = [Path(), Path("problems"), bundled_folder()] if is_bare else [path.parent]
     for folder in folders:
-        for ending in _ENDINGS[:3]:
+        for ending in ("", *_SUFFIXES):
             found = folder / (path.name + ending)
             if os.path.exists(found) and not os.path.isdir(found):  # noqa: PTH110, PTH112  (never raise)
                 return found
@@ -48,7 +47,8 @@ def locate(name: str | Path) -> Path:
 
 def _problem_names(folder: Path) -> list[str]:
     try:
-        return sorted(entry.name for entry in folder.iterdir() if entry.suffix in _ENDINGS[1:])
+        # Notepad adds .txt to a name, and Windows then hides it.
+        return sorted(entry.name for entry in folder.iterdir() if entry.suffix in (*_SUFFIXES, ".txt"))
     except (OSError, ValueError):
         return []
 

@@ -17,7 +17,7 @@ from relia_cli.problem.mistakes import Key
 from relia_cli.problem.namespace import THE_MODEL, Namespace, Written
 from relia_cli.problem.probes import trial_values
 from relia_cli.problem.schema import MODEL as MODEL_KEYS
-from relia_cli.problem.schema import Data
+from relia_cli.problem.section import Data
 from relia_cli.problem.spelling import keyword, listed, nearest, plain_signs, quoted, suggestion
 
 _KEY = ("model",)
@@ -74,8 +74,8 @@ class ModelSection:
         self._written[name] = self.names.read(given[written], (*_INPUTS, written))
 
     def _read_declared_inputs(self, model: Model, sound: Data, given: Data) -> None:
-        for key in sound.keys() - {"name", "inputs", "expensive"}:
-            self.mistakes.add((*_KEY, key), f"{quoted(key)} is for your own models.", "Remove it.")
+        for part in [part for part in sound if part not in ("name", "inputs", "expensive")]:
+            self.mistakes.add((*_KEY, part), f"{quoted(part)} is for your own models.", "Remove it.")
         if "expensive" in sound:
             self.model = replace(model, expensive=sound["expensive"])
         declared = {keyword(entry.name): entry for entry in model.inputs}

@@ -11,7 +11,8 @@ from relia_cli.problem.formula.graph import BUILT_IN_CONSTANTS, DESIGN, MODEL, R
 from relia_cli.problem.formula.operations import FUNCTIONS
 from relia_cli.problem.formula.parser import Formula, parse
 from relia_cli.problem.mistakes import Key, Mistakes, dotted
-from relia_cli.problem.schema import QUANTITY, Data
+from relia_cli.problem.schema import QUANTITY
+from relia_cli.problem.section import Data
 from relia_cli.problem.spelling import described, is_name, listed, quoted, suggestion
 
 # Not a legal name, so that the model can be ordered among the names that its inputs use.
@@ -96,7 +97,7 @@ class Namespace:
             self.mistakes.add(
                 key,
                 f"{quoted(name)} cannot be used as a name in formulas.",
-                f"Start with a letter, and use up to {limits.NAME_LENGTH} letters, digits and _, with no spaces.",
+                f"Start with a letter, and use up to {limits.NAME_LENGTH} letters, digits and _.",
             )
         else:
             needs = [[use] if isinstance(use, str) else use.formula.names for use in uses if use]
@@ -144,6 +145,8 @@ class Namespace:
     def _remedy(self, name: str) -> str:
         if name == "e":
             return "Define it, or write exp(x) for the exponential."
+        if name.lower() in ("true", "false"):
+            return "Write 1 for true and 0 for false."
         if name.lower() in FUNCTIONS:
             return f"For the function, write {name}(...)."
         return suggestion(name, (known for known in self._definitions if known != THE_MODEL), "names")
@@ -162,9 +165,8 @@ class Namespace:
                     yield name
                 elif need in path:
                     loop = [*list(path)[list(path).index(need) :], need]
-                    message = (
-                        f"The definition of {quoted(need)} is circular: {listed(loop).replace(', ', ' -> ')}."
-                    )
+                    chain = listed(loop).replace(", ", " -> ")
+                    message = f"The definition of {quoted(need)} is circular: {chain}."
                     self.mistakes.add(
                         self._definitions[need].key, message, "Define one of them without the others."
                     )

@@ -8,7 +8,8 @@ from relia_cli.models.declaration import Model, Output
 from relia_cli.models.user import OutputSpec, UserModelSpec, user_model
 from relia_cli.problem.fields import read_text
 from relia_cli.problem.mistakes import Mistakes
-from relia_cli.problem.schema import OUTPUT, Data
+from relia_cli.problem.schema import OUTPUT
+from relia_cli.problem.section import Data
 from relia_cli.problem.spelling import described, quoted
 
 _KEY = ("model",)

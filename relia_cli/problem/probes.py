@@ -12,7 +12,7 @@ _TRIALS = 32
 
 
 def trial_values(graph: Graph, wanted: Sequence[int]) -> Iterator[list[Array]]:
-    """The nodes at designs spread over the bounds. A rule that any of them meets is not the file's mistake."""
+    """The nodes at designs spread over the bounds. A rule that one of them meets is no mistake."""
     nodes = [graph[index] for index in graph.sources(wanted)]
     means = {
         node.detail: node.value for node in nodes if node.operation == "variable" and node.value is not None

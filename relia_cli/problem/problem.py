@@ -14,7 +14,7 @@ from relia_cli.models.declaration import Model
 from relia_cli.problem.expectations import Expectation
 from relia_cli.problem.mistakes import Key, Lines, Mistakes, dotted
 from relia_cli.problem.program import Compiled, CompiledProgram
-from relia_cli.problem.schema import Data
+from relia_cli.problem.section import Data
 from relia_cli.problem.settings import Settings
 from relia_cli.problem.spelling import plain_signs
 from relia_cli.reliability.options import Options
@@ -47,7 +47,7 @@ class Problem:
     lines: Lines = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        return f"Problem({self.title!r}, variables={list(self.variables)}, limit_states={list(self.limit_states)})"
+        return f"Problem({self.title!r}, {len(self.variables)} variables, limit states {self.limit_states})"
 
     def parameter_key(self, name: str) -> str | None:
         """The key by which `Structure.at` changes what the setting `name` changes.
@@ -110,7 +110,7 @@ class Problem:
                 "If you trust it, add --allow-code.",
             )
         return Structure(
-            program=CompiledProgram(self.compiled, self.model and BoundModel(self.model, runtime)),
+            program=CompiledProgram(self.compiled, BoundModel(self.model, runtime) if self.model else None),
             variables=tuple(self.compiled.laws),
             limit_states=self.limit_states,
             cut_sets=self.cut_sets,

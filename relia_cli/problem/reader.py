@@ -77,6 +77,7 @@ class _Reader:
         self.anchors: dict[str, _Item] = {}
         self.open = [_Open(False, False, None, 1, ())]
         self.size = 0
+        self.line_starts = [0, *(match.end() for match in re.finditer("\n", text)), len(text)]
 
     def read(self) -> Any:
         event: Any
@@ -86,7 +87,7 @@ class _Reader:
                 self.mistakes.stop((), f"The tag {quoted(event.tag)} is not allowed.", "Remove it.", line)
             if isinstance(event, yaml.ScalarEvent):
                 self.count(1, line)
-                span = None if event.style else (event.start_mark.index, event.end_mark.index)
+                span = None if event.style else (self.offset(event.start_mark), self.offset(event.end_mark))
                 self.place(_Item(event.value, line, span=span), event.anchor)
             elif isinstance(event, yaml.CollectionStartEvent):
                 self.begin(event, line)
@@ -99,6 +100,10 @@ class _Reader:
             message = "A second document starts here, after '---'."
             self.mistakes.stop((), message, "Keep one problem in each file.", documents[1].line)
         return documents[0].value if documents else None
+
+    def offset(self, mark: Any) -> int:
+        # A mark's own index counts bytes in some versions of libyaml, and characters in others.
+        return int(self.line_starts[mark.line] + mark.column)
 
     def count(self, size: int, line: int) -> None:
         self.size += size
@@ -142,9 +147,7 @@ class _Reader:
         entries.lines = [item.line for item in items]
         if ended.inline:
             pairs = [(left, right) for left, right in pairwise(items) if left.span and right.span]
-            spaced = any(
-                self.between(*pair).startswith(", ") and pair[0].line == pair[1].line for pair in pairs
-            )
+            spaced = any(self.between(*pair) != "," and pair[0].line == pair[1].line for pair in pairs)
             for left, right in pairs:
                 if self.may_be_decimal(left, right) and (spaced or re.match(r"0\d", right.value)):
                     self.decimal_comma(ended.key, left, right, SPACE_AFTER_COMMA)
@@ -174,13 +177,9 @@ class _Reader:
             else:
                 block[name], block.lines[name] = _value(item), key.line
         for source in merged:
-            for name in source.keys() - block.keys():
-                block.lines[name] = source.lines[name]
-        if merged:
-            own = dict(block)
-            block.clear()
-            for source in (*reversed(merged), own):
-                block.update(source)
+            for name, value in source.items():
+                if name not in block:
+                    block[name], block.lines[name] = value, source.lines[name]
         return block
 
     def pairs(self, ended: _Open) -> list[tuple[_Item, _Item]]:
@@ -217,7 +216,7 @@ class _Reader:
         last = pieces[-1]
         before = pieces[-2].open_brackets if len(pieces) > 1 else 0
         last.open_brackets = before + last.value.count("(") - last.value.count(")")
-        return last.open_brackets > 0
+        return bool(last.open_brackets > 0)
 
     def joined(self, pieces: list[_Item]) -> _Item:
         if len(pieces) == 1:

@@ -1,11 +1,6 @@
-"""The keys of a problem file. Each section is a Pydantic model, built only when a file has that section."""
+"""The keys of a problem file, section by section."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, TypeAlias
-
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
-
+from relia_cli.design.strategies import STRATEGIES
 from relia_cli.models import BUILT_IN
 from relia_cli.probability.correlation import SPACES
 from relia_cli.probability.marginals import DISTRIBUTIONS
@@ -24,87 +19,14 @@ from relia_cli.problem.fields import (
     positive,
     whole,
 )
-from relia_cli.problem.mistakes import Key, Mistakes
-from relia_cli.problem.spelling import Unreadable, described, keyword, nearest, quoted, suggestion
+from relia_cli.problem.section import Data, Section
 from relia_cli.reliability.methods import METHODS
 
-Data: TypeAlias = dict[str, Any]
-
-DESIGN_METHODS = ("auto", "abc", "cbo", "lssvm-abc")
 KERNEL_PARAMETERS = {
     "rbf": ("gamma", "sigma"),
     "polynomial": ("gamma", "degree"),
     "sigmoid": ("gamma", "slope", "offset"),
 }
-
-
-@dataclass(frozen=True)
-class Section:
-    """`fields` gives each key its kind and its description."""
-
-    name: str
-    fields: dict[str, tuple[Any, str]]
-    required: tuple[str, ...] = ()
-    synonyms: dict[str, str] = field(default_factory=dict)
-    example: str = ""
-
-    @cached_property
-    def model(self) -> type[BaseModel]:
-        # Aliases, because keys such as `set` or `json` could clash with a model's own attributes.
-        fields: dict[str, Any] = {
-            f"key_{key}": (kind, Field(None, alias=key, description=description))
-            for key, (kind, description) in self.fields.items()
-        }
-        model: type[BaseModel] = create_model(self.name, __config__=ConfigDict(extra="forbid"), **fields)
-        return model
-
-    def spelling(self, key: str) -> str:
-        """The key's own name if it is one of this section's, in any letter case or by a synonym."""
-        if key in self.fields:
-            return key
-        word = keyword(key)
-        return word if word in self.fields else self.synonyms.get(word, key)
-
-    def read(self, data: object, key: Key, mistakes: Mistakes) -> Data:
-        """The sound entries, each also written back to `data` in its plain form. The rest are reported."""
-        if not isinstance(data, dict):
-            message = f"Expected keys and values, but found {described(data)}."
-            mistakes.add(key, message, f"For example: {self.example}")
-            mistakes.explain(key)
-            return {}
-        given = {name: value for name, value in data.items() if name in self.fields}
-        meant = {self._unknown(name, key, mistakes) for name in data if name not in self.fields}
-        for name in self.required:
-            if name not in data and name not in meant:
-                mistakes.add(key, f"{quoted(name)} is missing.", f"For example: {self.example}")
-        try:
-            checked = self.model.model_validate(given)
-        except ValidationError as error:
-            for fault in error.errors():
-                name, cause = str(fault["loc"][0]), fault["ctx"]["error"]
-                assert isinstance(cause, Unreadable)
-                mistakes.add((*key, name), cause.message, cause.remedy)
-                del given[name]
-            checked = self.model.model_validate(given)
-        sound = {name: getattr(checked, f"key_{name}") for name in given}
-        data.update(sound)
-        return sound
-
-    def _unknown(self, name: str, key: Key, mistakes: Mistakes) -> str | None:
-        """Report it, and give the key that was probably meant."""
-        match = nearest(name, [*self.fields, *self.synonyms])
-        meant = self.synonyms.get(match, match) if match else None
-        if ":" in name or "=" in name:
-            meant = self.spelling(name.replace("=", ":").partition(":")[0])
-            remedy = "Write key: value, with a colon and then a space."
-        elif key and FILE.spelling(name) in FILE.fields:
-            remedy = "It belongs at the top level: remove its indentation."
-        else:
-            remedy = synonyms.KEY_REMEDIES.get(keyword(name)) or suggestion(
-                meant or name, self.fields, "keys"
-            )
-        mistakes.add((*key, name), f"Unknown key {quoted(name)}.", remedy)
-        return meant
 
 
 def _section(name: str) -> Data:
@@ -276,7 +198,7 @@ DESIGN = Section(
             "One index for every limit state, or one for each by name.",
         ),
         "constraints": (FORMULAS, "Conditions that must hold at the variables' means."),
-        "method": (choice("design method", DESIGN_METHODS), "The design method."),
+        "method": (choice("design method", STRATEGIES), "The design method."),
         "measure": (choice("measure", ("form", "sampled", "system")), "What must reach the target."),
         "population": _POPULATION,
         "cycles": _CYCLES,
@@ -354,30 +276,3 @@ SECTIONS: dict[tuple[str, ...], Section] = {
     ("design", "surrogate"): SURROGATE,
     ("expect", "*"): EXPECTATION,
 }
-
-
-def json_schema() -> Data:
-    """For editors. It lists each key by its own name only, though relia also reads synonyms."""
-
-    def linked(schema: Any) -> Any:
-        if isinstance(schema, list):
-            return [linked(entry) for entry in schema]
-        if not isinstance(schema, dict):
-            return schema
-        link = {"$ref": f"#/definitions/{schema['section']}"} if "section" in schema else {}
-        return link | {key: linked(value) for key, value in schema.items() if key != "section"}
-
-    def own(section: Section) -> Data:
-        schema: Data = linked(section.model.model_json_schema())
-        for entry in schema["properties"].values():
-            entry.pop("default", None)
-            entry.pop("title", None)
-        return {**schema, "required": list(section.required)}
-
-    return {
-        "$schema": "http://json-schema.org/draft-07/schema#",
-        **own(FILE),
-        "title": "relia problem file",
-        "patternProperties": {"^x-": {"description": "Ignored: a place for anchors."}},
-        "definitions": {section.name: own(section) for section in SECTIONS.values() if section is not FILE},
-    }

@@ -10,7 +10,8 @@ from relia_cli.problem import limits
 from relia_cli.problem.fields import read_formulas, read_number
 from relia_cli.problem.mistakes import Key, Mistakes
 from relia_cli.problem.reader import read_yaml
-from relia_cli.problem.schema import FILE, SECTIONS, Data
+from relia_cli.problem.schema import FILE, SECTIONS
+from relia_cli.problem.section import Data
 from relia_cli.problem.spelling import DECIMAL_COMMA, Unreadable, as_number, plain_signs, quoted, suggestion
 from relia_cli.problem.tidy import Place, Tidier, respelt
 
@@ -30,7 +31,13 @@ def apply_settings(data: Data, settings: Settings, mistakes: Mistakes) -> None:
                 pairs.append(_split(text, "NAME=VALUE, as in H=8 or solver.samples=1e6"))
     for name, value in pairs:
         with mistakes.at((f"--set {name}",)):
-            _assign(data, _path(data, str(name)), _read_value(value), mistakes)
+            value = _read_value(value)
+            _assign(
+                data,
+                _path(data, str(name), whole=value is None or isinstance(value, Mapping)),
+                value,
+                mistakes,
+            )
 
 
 def _split(text: str, form: str) -> tuple[str, str]:
@@ -58,16 +65,21 @@ def _at(data: Any, key: Key) -> Data:
     return data if isinstance(data, dict) else {}
 
 
-def _path(data: Data, name: str) -> list[str]:
-    """The whole dotted path for which a setting's name stands."""
-    first, *rest = [part.strip() for part in re.sub(r"\[([^][]*)\]", r".\1", plain_signs(name)).split(".")]
-    home = next((home for home in _HOMES if first in _at(data, home)), None)
+def _path(data: Data, name: str, *, whole: bool) -> list[str]:
+    """The dotted path for which a setting's name stands. `whole` replaces an entry, not just its value."""
+    parts = [part.strip() for part in re.sub(r"\[([^][]*)\]", r".\1", plain_signs(name)).split(".")]
+    homes = [home for home in _HOMES if tuple(parts[: len(home)]) == home and parts[len(home) :]]
+    if homes and parts[len(homes[0])] in _at(data, homes[0]):
+        first, *rest = parts[len(homes[0]) :]
+    else:
+        (first, *rest), homes = parts, list(_HOMES)
+    home = next((home for home in homes if first in _at(data, home)), None)
     # A constant may be called `model` or `design`, and the section must stay within reach.
     is_row = bool(rest) and _WHOLE_NUMBER.fullmatch(rest[0]) is not None
-    if home and not (rest and not is_row and first in FILE.fields):
+    if home and not (len(homes) > 1 and rest and not is_row and first in FILE.fields):
         path = [*map(str, home), first]
         entry = _at(data, home)[first]
-        if rest and not is_row:
+        if (rest and not is_row) or (whole and not rest):
             return [*path, *rest]
         if home != ("variables",):
             return [*path, *(["value"] if isinstance(entry, dict) else []), *rest]

@@ -2,10 +2,12 @@
 
 import codecs
 import difflib
+import heapq
 import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import islice
 
 from relia_cli.problem import limits
@@ -36,6 +38,8 @@ _SIGNS = str.maketrans(
 _GROUPED = re.compile(rf"(?<![\w.])[1-9]\d{{0,2}}(?:[{ODD_SPACES}]\d{{3}})+(?!\d)")
 _NUMBER = re.compile(r"=?\s*([+-]?)\s*((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*(%?)", re.ASCII)
 _NAME = re.compile(r"[^\W\d][\w'\u0300-\u036f]*")
+# Composed a few at a time, since normalising a long run of accents takes quadratic time.
+_ACCENTED = re.compile(r".[\u0300-\u036f]{1,4}")
 _RAISED = re.compile(f"([{SUPERSCRIPTS}]+)")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -75,9 +79,10 @@ def plain_signs(text: str) -> str:
     text = _GROUPED.sub(lambda match: "".join(match[0].split()), text.translate(_SIGNS))
     pieces = _RAISED.split(text)
     pieces[::2] = ["".join(map(_plain_character, piece)) for piece in pieces[::2]]
-    return unicodedata.normalize("NFC", "".join(pieces)).strip()
+    return _ACCENTED.sub(lambda match: unicodedata.normalize("NFC", match[0]), "".join(pieces)).strip()
 
 
+@lru_cache(maxsize=4096)
 def _plain_character(character: str) -> str:
     # Unicode would turn 1½ into 11/2, and eˣ into ex.
     if unicodedata.decomposition(character).startswith(("<fraction>", "<super>", "<circle>")):
@@ -144,9 +149,16 @@ def listed(names: Iterable[str], most: int = 25) -> str:
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
-    by_case = {name.lower(): name for name in islice(known, 2_000)}
+    by_case = {name.lower(): name for name in islice(known, 10_000)}
     word = word[: limits.NAME_LENGTH].lower()
-    matches = [word] if word in by_case else difflib.get_close_matches(word, by_case, n=1, cutoff=0.6)
+    if word in by_case:
+        return by_case[word]
+    # difflib is slow, so among thousands of names it sees only those with much the same letters.
+    letters = set(word)
+    likely = heapq.nsmallest(
+        30, islice(by_case, 2_000), key=lambda name: len(letters.symmetric_difference(name))
+    )
+    matches = difflib.get_close_matches(word, likely, n=1, cutoff=0.6)
     return by_case[matches[0]] if matches else None
 
 

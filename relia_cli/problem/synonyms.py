@@ -1,4 +1,4 @@
-"""Other words for keys and choices. A word with two meanings is not here: `mu` may be a mean or a log-mean."""
+"""Other words for keys and choices. None has two meanings, as `mu` would: a mean, or a log-mean."""
 
 
 def _table(**groups: str) -> dict[str, str]:

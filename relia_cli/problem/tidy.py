@@ -59,7 +59,7 @@ class Tidier:
             return [self.copy(entry, (*key, index), (*place, "*")) for index, entry in enumerate(value)]
         if isinstance(value, int) and not abs(value) < 1e308:
             return float("inf")
-        return value if value is None or isinstance(value, int | float) else str(value).strip()
+        return value if value is None or isinstance(value, int | float) else str(value)
 
     def _mapping(self, mapping: Mapping[Any, Any], key: Key, place: Place) -> dict[str, Any]:
         lines = getattr(mapping, "lines", {})

@@ -14,14 +14,21 @@ from relia_cli.problem.mistakes import Key
 from relia_cli.problem.namespace import Namespace, Written
 from relia_cli.problem.probes import trial_values
 from relia_cli.problem.program import Law
-from relia_cli.problem.schema import PARAMETERS, VARIABLE, Data
-from relia_cli.problem.spelling import plain_signs, printable
+from relia_cli.problem.schema import PARAMETERS, VARIABLE
+from relia_cli.problem.section import Data
+from relia_cli.problem.spelling import as_number, plain_signs, printable
 from relia_cli.result import VariableSummary, strict_json
 
 _NO_BOUND = {"lower": ("-inf", "-.inf", "-infinity", "-∞"), "upper": ("inf", ".inf", "infinity", "∞")}
 # No soil or load varies this much, whereas `cov: 20` for 20 % is an everyday slip.
-_LARGEST_BARE_COV = 5
-_UNUSUAL_BARE_COV = 2
+_LARGEST_COV = 5
+_UNUSUAL_COV = 2
+
+
+def _is_share_of_mean(entry: Data) -> bool:
+    """`mean: 25%, std: 3%` is a water content, say, but `mean: 150, std: 10%` cannot mean a std of 0.1."""
+    std, mean = (plain_signs(str(entry.get(key, ""))[:400]) for key in ("std", "mean"))
+    return std.endswith("%") and as_number(std) is not None and not mean.endswith("%")
 
 
 @dataclass
@@ -44,10 +51,10 @@ class Variables:
             for bound, words in _NO_BOUND.items() if isinstance(entry, dict) else ():
                 if bound in entry and plain_signs(str(entry[bound])).lower().lstrip("+") in words:
                     del entry[bound]
-            percent = isinstance(entry, dict) and str(entry.get("cov")).endswith("%")
+            if isinstance(entry, dict) and _is_share_of_mean(entry):
+                message = "A std is in the variable's own unit, but this one is a percentage."
+                self.names.mistakes.add((*key, "std"), message, "For a share of the mean, write cov.")
             sound = VARIABLE.read(entry, key, self.names.mistakes)
-            if percent and isinstance(sound["cov"], float) and sound["cov"] >= _UNUSUAL_BARE_COV:
-                entry["cov"] = f"{sound['cov'] * 100:.15g}%"
             self.names.set_unit(name, sound.get("unit", ""))
             written = {
                 part: self.names.read(sound[part], (*key, part)) for part in sound if part in PARAMETERS
@@ -106,12 +113,12 @@ class Variables:
                     return
         for part, message, remedy in faults:
             mistakes.add((*key, part) if part else key, message, remedy)
-        if faults or "cov" not in nodes or "%" in str(entry.get("cov", "%")):
+        if faults or "cov" not in nodes or graph[nodes["cov"]].depends:
             return
         cov = float(graph.value(nodes["cov"]))
         message = f"A cov of {cov:g} means a standard deviation of {cov:g} times the mean."
-        remedy = f"For {cov:g} %, write {cov / 100:g} or {cov:g}%. If it is meant, write {cov * 100:g}%."
-        if cov >= _LARGEST_BARE_COV:
+        remedy = f"For {cov:g} %, write {cov / 100:g} or {cov:g}%. If it is meant, give std instead."
+        if cov > _LARGEST_COV:
             mistakes.add((*key, "cov"), message, remedy)
-        elif cov >= _UNUSUAL_BARE_COV:
+        elif cov >= _UNUSUAL_COV:
             mistakes.warn("large_cov", f"{printable(str(key[-1]))}: {message} {remedy}")

@@ -63,6 +63,8 @@ def syntax_fault(error: yaml.YAMLError, text: str) -> tuple[str, str, int | None
         number = opened.line
     elif "mapping values" in problem and written.count(": ") > 1:
         remedy = "Put text that holds a colon in quotes, and several keys on one line in {braces}."
+    elif re.search(r":\s+[-[{*&!%@`|>?'\"]", written):
+        remedy = "Put text or a formula that starts with a sign or a bracket in quotes."
     elif "\t" in written:
         remedy = "Replace the tab with spaces."
     return f"This is not valid YAML ({problem}): {quoted(lines[number].strip())}.", remedy, number + 1

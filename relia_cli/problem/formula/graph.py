@@ -9,7 +9,7 @@ import numpy as np
 
 from relia_cli.arrays import Array
 from relia_cli.problem import limits
-from relia_cli.problem.formula.operations import OPERATIONS, pick_rows
+from relia_cli.problem.formula.operations import COMPARISONS, OPERATIONS, pick_rows
 from relia_cli.problem.formula.parser import Formula, Step
 from relia_cli.problem.spelling import Unreadable
 
@@ -20,6 +20,8 @@ RANDOM, DESIGN, GUESSED, MODEL = 1, 2, 4, 8
 UNKNOWN_ROWS = -1
 
 BUILT_IN_CONSTANTS = dict.fromkeys(("pi", "Pi", "PI", "π"), math.pi)
+# Of truth values these give a truth value; for `where`, of its last two arguments.
+_LOGICAL = ("and", "min", "max", "min of rows", "max of rows", "sum of rows", "rows", "where", "*", "+")
 
 
 class TooLarge(Exception):
@@ -54,6 +56,7 @@ class Graph:
     def __init__(self) -> None:
         self.nodes: list[Node] = []
         self._known: dict[tuple[str, tuple[int, ...], Any], int] = {}
+        self._truths: set[int] = set()
         self._list_work = 0
 
     def __getitem__(self, index: int) -> Node:
@@ -95,12 +98,19 @@ class Graph:
                 with np.errstate(all="ignore"):
                     value = np.asarray(function_of(operation, detail)(*[node.value for node in nodes]))
             self._known[key] = self.add(Node(*key, rows, depends, value))
+            if operation in COMPARISONS or (self._truths and self._keeps_truth(operation, arguments)):
+                self._truths.add(self._known[key])
         return self._known[key]
+
+    def _keeps_truth(self, operation: str, arguments: tuple[int, ...]) -> bool:
+        if operation == "list":
+            return any(map(self.is_truth, arguments))
+        return operation in _LOGICAL and all(map(self.is_truth, arguments[operation == "where" :]))
 
     def compile(self, formula: Formula, names: Mapping[str, int]) -> int:
         stack: list[int] = []
         for step in formula.steps:
-            first = len(stack) - step.count
+            first = len(stack) - step.taken
             stack[first:] = [self._step(step, stack[first:], names)]
         return stack[0]
 
@@ -137,16 +147,16 @@ class Graph:
         return self.apply("^" if name == "power" else name, *arguments)
 
     def is_truth(self, index: int) -> bool:
-        return self[index].operation in ("<", "<=", ">", ">=", "==", "!=", "and")
+        """Whether it is a comparison, or is made of comparisons alone."""
+        return index in self._truths
 
-    def sources(self, roots: Iterable[int], stop: Callable[[Node], bool] = lambda node: False) -> list[int]:
+    def sources(self, roots: Iterable[int], stop: Callable[[int], bool] = lambda index: False) -> list[int]:
         """The roots and all that they depend on, in order, not looking behind a node that `stop` picks."""
         found = set(roots)
         waiting = list(found)
         while waiting:
-            node = self.nodes[waiting.pop()]
-            if not stop(node):
-                for index in node.arguments:
+            if not stop(last := waiting.pop()):
+                for index in self.nodes[last].arguments:
                     if index not in found:
                         found.add(index)
                         waiting.append(index)

@@ -8,20 +8,19 @@ from relia_cli.problem.formula.graph import DESIGN, MODEL, RANDOM, Graph, Node
 from relia_cli.problem.formula.operations import COMPARISONS
 from relia_cli.problem.spelling import Unreadable
 
-_COMBINING = ("and", "list", "min", "max", "min of rows", "max of rows", "rows", "*", "+")
+_LONGEST_BRANCHED = 50  # operations between an output and its margin
 
 
 def margin(graph: Graph, root: int) -> int:
     """`a <= b` becomes b - a. A chain or a list of comparisons becomes a list of margins."""
     margins: dict[int, int] = {}
-    for index in graph.sources([root], stop=lambda node: node.operation not in _COMBINING):
+
+    def is_leaf(index: int) -> bool:
+        return not graph.is_truth(index) or graph[index].operation in COMPARISONS
+
+    for index in filter(graph.is_truth, graph.sources([root], stop=is_leaf)):
         node = graph[index]
-        if node.operation in COMPARISONS:
-            margins[index] = _difference(graph, node)
-        elif node.operation in _COMBINING and any(part in margins for part in node.arguments):
-            parts = [margins.get(part, part) for part in node.arguments]
-            if node.operation == "list" or all(part in margins for part in node.arguments):
-                margins[index] = _combined(graph, node, parts)
+        margins[index] = _difference(graph, node) if is_leaf(index) else _combined(graph, node, margins)
     found = margins.get(root, root)
     if found == _EQUALITY:
         raise Unreadable("An equality has no margin.", "State the safe condition with <= or >=.")
@@ -33,7 +32,7 @@ def margin(graph: Graph, root: int) -> int:
     return found
 
 
-# In place of a node: harmless inside a larger formula, as in (k == 1)*R - S, but not as the whole of it.
+# In place of a node. They are harmless in the test of a `where`, so they are raised only at the root.
 _EQUALITY, _TRUTH = -1, -2
 
 
@@ -44,15 +43,15 @@ def _difference(graph: Graph, node: Node) -> int:
     return graph.apply("-", left, right) if ">" in node.operation else graph.apply("-", right, left)
 
 
-def _combined(graph: Graph, node: Node, parts: list[int]) -> int:
+def _combined(graph: Graph, node: Node, margins: dict[int, int]) -> int:
+    first = 1 if node.operation == "where" else 0
+    parts = [*node.arguments[:first], *(margins.get(part, part) for part in node.arguments[first:])]
     if min(parts) < 0:
         return max(part for part in parts if part < 0)
     if node.operation in ("and", "list"):
         return graph.apply("list", *parts)
-    same_shapes = all(
-        graph[new].rows == graph[old].rows for new, old in zip(parts, node.arguments, strict=True)
-    )
-    if node.operation in ("*", "+") or not same_shapes:
+    reshaped = any(graph[new].rows != graph[old].rows for new, old in zip(parts, node.arguments, strict=True))
+    if reshaped or node.operation in ("*", "+", "sum of rows"):
         return _TRUTH
     return graph.apply(node.operation, *parts, detail=node.detail)
 
@@ -79,7 +78,7 @@ def branched(graph: Graph, root: int) -> int:
     index = root
     while (node := graph[index]).operation != "output":
         sides = [side for side, part in enumerate(node.arguments) if graph[part].depends & MODEL]
-        if len(sides) != 1 or not _rises_with(graph, node, sides[0]):
+        if len(sides) != 1 or len(path) > _LONGEST_BRANCHED or not _rises_with(graph, node, sides[0]):
             return root
         path.append((node, sides[0]))
         index = node.arguments[sides[0]]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from relia_cli.problem import limits
 from relia_cli.problem.formula.operations import COMPARISONS, FUNCTIONS, SYNONYMS
-from relia_cli.problem.formula.tokens import Token, excerpt, tokenize
+from relia_cli.problem.formula.tokens import Token, excerpt, not_allowed, tokenize
 from relia_cli.problem.spelling import DECIMAL_COMMA, Unreadable, described, plain_signs, quoted, suggestion
 
 SPACE_AFTER_COMMA = f"{DECIMAL_COMMA} If these are two values, put a space after the comma."
@@ -15,10 +15,10 @@ _RANGE = re.compile(r"[0-9]+(\.[0-9]+)?(-[0-9]+(\.[0-9]+)?){1,2}")
 
 
 class Step(NamedTuple):
-    """Takes `count` values off the stack and puts one back."""
+    """Takes some values off the stack and puts one back."""
 
     operation: str
-    count: int = 0  # type: ignore[assignment]
+    taken: int = 0
     detail: Any = None
 
 
@@ -177,7 +177,7 @@ class _Parser:
         name = SYNONYMS.get(written.lower(), written.lower())
         if name not in FUNCTIONS:
             raise Unreadable(
-                f"{quoted(written)} is not a function that formulas are allowed.",
+                f"{quoted(written)} is not one of the functions allowed in formulas.",
                 f"{suggestion(name, FUNCTIONS, 'functions')} For a product, write {written}*(...).",
             )
         commas = None if self.take(")") else self.entries(")")
@@ -230,6 +230,8 @@ class _Parser:
         token = self.tokens[self.position]
         before = self.tokens[self.position - 1]
         place = excerpt(self.text, token.start)
+        if token.kind == "other":
+            return not_allowed(self.text, token)
         if token.kind == "," and before.kind == self.tokens[self.position + 1].kind == "number":
             return self.decimal_comma(self.position, f"{DECIMAL_COMMA} A list goes in brackets: [1, 5].")
         if token.kind == ":":

@@ -37,7 +37,7 @@ class Plan:
         self._start: list[Any] = []
         slots: dict[int, int] = {}
         work: list[tuple[Callable[..., Any], tuple[int, ...], int]] = []
-        needed = graph.sources(wanted, stop=is_given)
+        needed = graph.sources(wanted, stop=lambda index: is_given(graph[index]))
         outputs = frozenset(graph[i].detail for i in needed if graph[i].operation in ("output", "branches"))
         for index in needed:
             node = graph[index]

@@ -37,7 +37,7 @@ _REMEDIES = {
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "name", "end", or the sign itself
+    kind: str  # "number", "name", "other", "end", or the sign itself
     text: str
     start: int
     value: float = 0.0
@@ -67,11 +67,15 @@ def tokenize(text: str) -> list[Token]:
                 f"A name has up to {limits.NAME_LENGTH} letters, digits and _. Write powers with ^.",
             )
         else:
-            raise Unreadable(
-                f"{quoted(word)} is not allowed in a formula: {excerpt(text, start)}.",
-                _REMEDIES.get(word, "A formula holds numbers, names, + - * / ^, comparisons and functions."),
-            )
+            tokens.append(Token(kind, word, start))
     return [*tokens, Token("end", "", len(text))]
+
+
+def not_allowed(text: str, token: Token) -> Unreadable:
+    return Unreadable(
+        f"The character {quoted(token.text)} is not allowed in a formula: {excerpt(text, token.start)}.",
+        _REMEDIES.get(token.text, "A formula holds numbers, names, + - * / ^, comparisons and functions."),
+    )
 
 
 def excerpt(text: str, position: int) -> str:
