@@ -79,4 +79,7 @@ def _propagate(kernel: Matern52, x: Array, signs: Array) -> Classifier:
         targets, precisions = (precisions * targets + wanted * wanted_targets) / 2 / blended, blended
     sites = log_ndtr(z) + (weights**2 / diagonal - np.log(diagonal)) / 2
     log_evidence = sites.sum() - np.log(np.diag(factor)).sum() - targets @ weights / 2
-    return Classifier(kernel, x, weights, root.T, float(log_evidence))
+    # Signs say nothing of the latent's size, so doubt about its size alone is no doubt about them.
+    sizing = root.T @ (root @ (weights / precisions))
+    sizing /= np.sqrt(max(float(weights @ matrix @ sizing), 1e-300))
+    return Classifier(kernel, x, weights, np.column_stack([root.T, sizing]), float(log_evidence))

@@ -22,18 +22,21 @@ class Quadratic:
 
 
 def fit_quadratic(x: Array, y: Array, centre: Array, spread: float) -> Quadratic:
-    """Fit y, (outputs, n). Points within `spread` of the centre count most.
+    """Fit y, (outputs, n). Points within `spread` of the centre count most, and the nearest is met exactly.
 
     Terms that the points leave open come out as 0: the cross terms first, then the squares.
     """
     z, dimension = (x - centre) / spread, x.shape[1]
     weights = (1 + (z**2).sum(axis=1, keepdims=True)) ** -2.0
     terms = _terms(z)
-    restraint = np.full(terms.shape[1], 1e-3)
-    restraint[: 1 + 2 * dimension] = [0.0] + [1e-8] * dimension + [1e-5] * dimension
+    restraint = np.full(terms.shape[1], 0.02)
+    restraint[: 1 + 2 * dimension] = [0.0] + [1e-8] * dimension + [1e-4] * dimension
     system = np.vstack([weights * terms, np.diag(restraint) * weights.max()])
     values = np.vstack([weights * y.T, np.zeros((len(restraint), len(y)))])
-    return Quadratic(centre, spread, np.linalg.lstsq(system, values)[0])
+    coefficients = np.linalg.lstsq(system, values)[0]
+    nearest = int(weights.argmax())
+    coefficients[0] += y[:, nearest] - terms[nearest] @ coefficients
+    return Quadratic(centre, spread, coefficients)
 
 
 def _terms(z: Array) -> Array:

@@ -1,21 +1,22 @@
 """Sampling on a surrogate that picks its own model runs.
 
-Each round fits an LS-SVM to the runs so far, samples it, and runs the model where that would settle the most
-probability of doubtful sign. The interval spans the probabilities of the surely and the possibly failed
-regions. Once it is narrow, a few runs in the least explored directions test it before it is believed.
+Each round fits an LS-SVM to the runs so far, samples it, and runs the model where that would settle the
+most probability of doubtful sign. The interval spans the probabilities of the surely and the possibly failed
+regions. Once it is narrow, scouts (runs in the least explored places) test it before it is believed.
 
 A failure region that leaves no trace in g at any of the runs cannot be seen.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
 from relia_cli.arrays import Array, Mask
 from relia_cli.errors import Notice
-from relia_cli.numerics.kernels import squared_distances
 from relia_cli.probability.normal import normal_quantile
-from relia_cli.reliability.active_belief import Belief, Scores, form_belief
+from relia_cli.reliability.active_belief import Doubt, Scores, form_belief
+from relia_cli.reliability.active_bounds import NEGLIGIBLE, Z95, Bounds
+from relia_cli.reliability.active_designs import first_design, least_explored, on_sphere
 from relia_cli.reliability.active_sampling import Proposal
 from relia_cli.reliability.estimate import DesignPoint, Estimate, Sampled
 from relia_cli.reliability.model_runs import ModelRuns
@@ -24,42 +25,22 @@ from relia_cli.reliability.rays import lengths
 from relia_cli.reliability.structure import LimitState, fails
 from relia_cli.reliability.surface_points import surface_points
 
-_Z95 = 1.96
 _COV = 0.025
 _ROUND_SAMPLES, _FINAL_SAMPLES = 5000, 25_000
-# Below this probability (β = 7), a failure is not sought and one that is found is not refined.
-_NEGLIGIBLE = 1e-12
 _REMEMBERED_SURPRISES = 12
-
-
-@dataclass(frozen=True)
-class _Bounds:
-    """The probability of the rarer outcome, which is survival where p_f is over a half."""
-
-    lower: float
-    estimate: float
-    upper: float
-
-    @classmethod
-    def of(cls, z: Array, weights: Array) -> "_Bounds":
-        return cls(*(float(weights[z <= level].sum()) for level in (-_Z95, 0.0, _Z95)))
-
-    def within(self, tolerance: float) -> bool:
-        if self.upper < _NEGLIGIBLE:
-            return self.estimate == 0 or self.upper < 10 * self.lower
-        return self.upper - self.lower <= 2 * tolerance * self.estimate
+# With fewer runs than this, the surrogate's errors are not trusted to cancel.
+_FEW_RUNS = 50
 
 
 def analyse(limit: LimitState, options: Options, paid: list[Array] | None = None) -> Estimate:
-    """Pass one `paid` list to every limit state of a memoised model, so that each learns from the others' runs."""
+    """Give every limit state of a memoised model one `paid` list, and each learns from the others' runs."""
     runs = ModelRuns(limit, options.max_calls or min(150 + 25 * limit.dimension, 500), paid)
     if not len(runs.u):
-        # Not seeded by the limit state's name, so that one set of solver runs serves them all.
-        design = _first_design(options.stream("active"), limit.dimension)
-        if runs.left < len(design):
-            reason = f"Its first design needs {len(design) + 1} model calls. Raise solver.max_calls."
+        if runs.left < limit.dimension + 2:
+            reason = f"{runs.left} model calls are too few to fit a surrogate. Raise solver.max_calls."
             return Estimate("active", converged=False, reason=reason)
-        runs.run(design)
+        # Not seeded by the limit state's name, so that one set of solver runs serves them all.
+        runs.run(first_design(options.stream("active"), limit.dimension))
     with limit.structure.runtime.progress(f"active: {limit.name}", None) as advance:
         learner = _Learner(runs, options)
         while learner.round():
@@ -67,20 +48,16 @@ def analyse(limit: LimitState, options: Options, paid: list[Array] | None = None
     return learner.estimate()
 
 
-def _first_design(rng: np.random.Generator, dimension: int) -> Array:
-    """The origin, and opposite pairs of points in well spread directions at the distances of usual failures."""
-    directions = _on_sphere(rng, 500, dimension)
-    pairs = max(dimension + 1, 4)
-    chosen = directions[:1]
-    for _ in range(pairs - 1):
-        chosen = np.vstack([chosen, directions[np.abs(directions @ chosen.T).max(axis=1).argmin()]])
-    radii = np.linspace(2.0, 4.0, 2 * pairs)[:, None]
-    return np.vstack([np.zeros(dimension), rng.permutation(radii) * np.vstack([chosen, -chosen])])
+@dataclass(frozen=True)
+class _Survey:
+    """Weighted samples of the surrogate, and what they show."""
 
-
-def _on_sphere(rng: np.random.Generator, count: int, dimension: int) -> Array:
-    points = rng.standard_normal((count, dimension))
-    return points / lengths(points)[:, None]
+    u: Array
+    weights: Array
+    scores: Scores
+    doubt: Doubt
+    bounds: Bounds
+    bounds_with_noise: Bounds
 
 
 class _Learner:
@@ -91,7 +68,7 @@ class _Learner:
         self.batch = options.batch or (2 if limit.structure.expensive else 4)
         self.tolerance = 2 * (options.cov or _COV)
         self.proposal = Proposal.wide(limit.dimension)
-        self.side = -1.0 if fails(runs.g[:1])[0] else 1.0  # −1 where survival is the rarer outcome
+        self.side = runs.origin_sign  # −1 where survival is the rarer outcome
         self.surprises: list[float] = []
         self.history: list[dict[str, float]] = []
         self.scouted = self.settled = False
@@ -100,43 +77,37 @@ class _Learner:
 
     def round(self) -> bool:
         """Judge the present belief and, unless it will do, run a batch. Says whether a batch was run."""
-        u, weights, scores = self._sample(_ROUND_SAMPLES)
-        bounds = _Bounds.of(self.side * scores.z, weights)
-        if bounds.within(self.tolerance) and self.scouted:
+        survey = self._survey(_ROUND_SAMPLES)
+        if self._narrow(survey) and self.scouted:
             # The verdict is not left to a small sample or to kernels tuned on fewer runs.
             self._update(retune=len(self.runs.u) > self.tuned_at)
-            u, weights, scores = self._sample(_FINAL_SAMPLES)
-            bounds = _Bounds.of(self.side * scores.z, weights)
-        narrow = bounds.within(self.tolerance) and not self._blind()
-        lower, pf, upper = self._as_failure(bounds)
-        self.history.append(
-            {
-                "step": len(self.history),
-                "model_calls": self.runs.calls,
-                "pf": pf,
-                "pf_lower": lower,
-                "pf_upper": upper,
-            }
-        )
-        self.settled = narrow and self.scouted
+            survey = self._survey(_FINAL_SAMPLES)
+        row = dict(zip(("pf_lower", "pf", "pf_upper"), survey.bounds.of_failure(self.side), strict=True))
+        self.history.append({"step": len(self.history), "model_calls": self.runs.calls, **row})
+        self.settled = self._narrow(survey) and self.scouted
         if self.settled or self.runs.left <= 0:
             return False
 
         # As runs pile up, each fit costs more and each run teaches less.
-        count = self.batch * (1 + len(self.runs.u) // 150)
-        chosen = self.belief.most_telling(u, weights, scores, count, self.rng)
-        self.surprises += self.belief.surprises(*self._run(chosen))
-        surprised = max(self.surprises[-count:], default=0) > 3
-        if (narrow or not len(chosen) or self._blind()) and self.runs.left > 0:
-            scouts, rows = self._run(self._scouts(bounds))
-            self.scouted = not self._rare(rows.min(axis=0)).any() or bounds.estimate > 0.1
-            surprised = True
-        self._update(retune=surprised or len(self.runs.u) >= 1.12 * self.tuned_at)
-        return True
+        chosen = survey.doubt.most_telling(self.batch * (1 + self.runs.calls // 150))
+        scouting = self._narrow(survey) or self.runs.all_alike or not len(chosen)
+        batch = np.vstack([chosen, self._scouts(survey)]) if scouting else chosen
+        rows = self.runs.run(batch, self.belief.g)
+        surprises = self.belief.surprises(chosen[: rows.shape[1]], rows[:, : len(chosen)])
+        self.surprises += surprises
+        if scouting:
+            self.scouted = (
+                rows.shape[1] == len(batch) and not self._rare(rows[:, len(chosen) :].min(axis=0)).any()
+            )
+        grown = len(self.runs.u) >= 1.12 * self.tuned_at
+        self._update(retune=grown or scouting or (max(surprises, default=0) > 3 and len(self.runs.u) < 150))
+        return bool(rows.size)
 
-    def _run(self, u: Array) -> tuple[Array, Array]:
-        rows = self.runs.run(u, self.belief.g)
-        return u[: rows.shape[1]], rows
+    def _narrow(self, survey: _Survey) -> bool:
+        # With few runs, what looks like noise may be misfit that more runs would mend.
+        noise_is_real = len(self.runs.u) >= 20 + 8 * self.runs.limit.dimension
+        quiet = noise_is_real or survey.bounds_with_noise.within(1.5 * self.tolerance)
+        return survey.bounds.within(self.tolerance) and quiet and not self.runs.all_alike
 
     def _update(self, *, retune: bool) -> None:
         # Forecasts that missed by more than the machine expected widen its deviations in proportion.
@@ -145,107 +116,115 @@ class _Learner:
         self.belief = form_belief(self.runs, self.belief, retune=retune, caution=caution)
         self.tuned_at = len(self.runs.u) if retune else self.tuned_at
 
-    def _sample(self, count: int) -> tuple[Array, Array, Scores]:
-        """Sample the belief, first moving the proposal until it covers the possibly rare region."""
+    def _survey(self, count: int) -> _Survey:
+        """Sample the belief, first moving the proposal until it covers wherever the rare outcome may be."""
         for _ in range(5):
             u, weights = self.proposal.draw(self.rng, count)
             scores = self.belief.scores(u)
             if weights[self.side * scores.z <= 0].sum() > 0.6:
                 self.side = -self.side
             target = np.zeros(len(u))
-            for level in (0.0, _Z95):
+            for level in (0.0, Z95):
                 inside = weights * (self.side * scores.z <= level)
                 target += inside / (inside.sum() or 1.0)
             self.proposal = Proposal.covering(u, target, self.rng)
             if not target.any() or target.sum() ** 2 > 0.02 * count * (target @ target):
                 break
-        return u, weights, scores
+        doubt = self.belief.doubt(u, weights, scores, self.rng)
+        # Three times what the surrogate's own correlations imply, since they are only a model.
+        coherence = min(1.0, max(3 * doubt.coherence, _FEW_RUNS / len(self.runs.u)))
+        bounds = (Bounds.of(self.side * z, weights, coherence) for z in (scores.z, scores.z_with_noise))
+        return _Survey(u, weights, scores, doubt, *bounds)
 
     def _rare(self, g: Array) -> Mask:
         return fails(g) == (self.side > 0)
 
-    def _blind(self) -> bool:
-        """Whether every run gave the same, so that the surrogate has nothing to go on."""
-        g = self.runs.g
-        return bool((g == g[0]).all() or np.isnan(g).all())
-
-    def _scouts(self, bounds: _Bounds) -> Array:
-        """Points believed ordinary and far from every run, as far out as a region could lie and still matter."""
-        dimension = self.runs.limit.dimension
-        radius = max(-normal_quantile(max(0.01 * bounds.estimate, _NEGLIGIBLE)), 3.0)
-        candidates = radius * _on_sphere(self.rng, 2000, dimension)
-        if dimension == 1 or self._blind():
-            candidates *= self.rng.uniform(0.3, 1, (len(candidates), 1))
-        ordinary = self.side * self.belief.margin(candidates) > 0
-        candidates = candidates[ordinary] if ordinary.any() else candidates
-        gaps, chosen = squared_distances(candidates, self.runs.u).min(axis=1), []
-        for _ in range(min(dimension + 3, 12)):
-            chosen.append(int(gaps.argmax()))
-            gaps = np.minimum(gaps, squared_distances(candidates, candidates[chosen[-1:]])[:, 0])
-        return np.asarray(candidates[np.unique(chosen)])
-
-    def _as_failure(self, bounds: _Bounds) -> tuple[float, float, float]:
-        lower, estimate, upper = (min(p, 1.0) for p in (bounds.lower, bounds.estimate, bounds.upper))
-        return (lower, estimate, upper) if self.side > 0 else (1 - upper, 1 - estimate, 1 - lower)
+    def _scouts(self, survey: _Survey) -> Array:
+        """Points believed surely ordinary: beside the known regions, and as far out as another could matter."""
+        dimension, estimate = self.runs.limit.dimension, survey.bounds.estimate
+        count = min(dimension + 3, 12)
+        radius = max(-normal_quantile(max(0.01 * estimate, NEGLIGIBLE)), 3.0)
+        far = radius * on_sphere(self.rng, 2000, dimension)
+        if dimension == 1 or self.runs.all_alike:
+            far *= self.rng.uniform(0.3, 1, (len(far), 1))
+        if not self.runs.all_alike:
+            far = far[self.side * self.belief.scores(far).z > 3]
+        scouts = least_explored(far, self.runs.u, count)
+        if estimate < NEGLIGIBLE or not len(centres := self.proposal.centres):
+            return scouts
+        # A second mode of failure usually shares causes with the first, and so lies beside it.
+        beside = centres[self.rng.integers(len(centres), size=1000)] + self.rng.normal(
+            0, 1, (1000, dimension)
+        )
+        beside *= np.minimum(1, radius / lengths(beside))[:, None]
+        beside = beside[self.side * self.belief.scores(beside).z > 3]
+        if self.side == self.runs.origin_sign and len(beside):
+            margins = self.side * self.belief.margin(beside)
+            beside = beside[margins <= np.quantile(margins, 0.3)]
+        return np.vstack([scouts, least_explored(beside, np.vstack([self.runs.u, scouts]), count)])
 
     def estimate(self) -> Estimate:
         details = {**self.runs.details(), "batch": self.batch}
         empty = Estimate("active", history=tuple(self.history), details=details)
-        bounds, cov, samples = self._integrate()
-        if bounds.estimate == 0 and self.side < 0:
-            reason = f"The surrogate has no safe region after {len(self.runs.u)} runs. Check the limit state's sign."
-            return replace(empty, converged=False, reason=reason)
-        if bounds.estimate == 0 and self._rare(self.runs.g).any() and not self.settled:
-            reason = "Some runs failed, but too few to outline a failure region. Raise solver.max_calls."
-            return replace(empty, converged=False, reason=reason)
-        if self._blind():
-            bounds = _Bounds(0.0, 0.0, 1 - 0.05 ** (1 / len(self.runs.u)))
+        bounds, samples = self._integrate()
+        if self.runs.all_alike:
+            self.side = self.runs.origin_sign
+            bounds = Bounds(0.0, 0.0, 1 - 0.025 ** (1 / len(self.runs.u)))
         elif bounds.estimate == 0:
-            bounds = _Bounds(0.0, 0.0, max(bounds.upper, _NEGLIGIBLE))
-        lower, pf, upper = self._as_failure(bounds)
-        beta = -self.side * normal_quantile(bounds.estimate) if pf else None
-        sampled = Sampled(pf, (lower, upper), cov, samples, beta=beta)
-        points = self._design_points() if pf else ()
-        return replace(empty, sampled=sampled, points=points, notices=self._notices(bounds))
+            if self._rare(self.runs.g).any() and not self.settled:
+                reason = "There were too few runs to outline the limit state. Raise solver.max_calls."
+                return replace(empty, converged=False, reason=reason)
+            bounds = Bounds(0.0, 0.0, max(bounds.upper, NEGLIGIBLE))
+        lower, pf, upper = bounds.of_failure(self.side)
+        estimate = replace(
+            empty, sampled=Sampled(pf, (lower, upper), None, samples), notices=self._notices(bounds)
+        )
+        if bounds.estimate == 0:
+            return estimate
+        cov, beta = (upper - lower) / (2 * Z95 * pf), -self.side * normal_quantile(bounds.estimate)
+        return replace(
+            estimate,
+            sampled=Sampled(pf, (lower, upper), cov, samples, beta=beta),
+            points=self._design_points(),
+        )
 
-    def _integrate(self) -> tuple[_Bounds, float | None, int]:
-        """Sample until the sampling error is small beside the tolerance, and add it to the interval."""
-        parts, squares, samples = [], 0.0, 0
+    def _integrate(self) -> tuple[Bounds, int]:
+        """Sample until the sampling error is small beside the surrogate's, and add it to the interval."""
+        parts, variance, samples = [], 0.0, 0
         while True:
-            u, weights, scores = self._sample(_FINAL_SAMPLES)
-            bounds = _Bounds.of(self.side * scores.z_with_noise, weights)
-            parts.append((bounds.lower, bounds.estimate, bounds.upper))
-            squares += float((weights[self.side * scores.z <= 0] ** 2).sum()) - bounds.estimate**2 / len(u)
-            samples += len(u)
-            lower, estimate, upper = np.mean(parts, axis=0).tolist()
-            error = max(squares, 0.0) ** 0.5 / len(parts)
-            if error <= 0.12 * max(self.tolerance * estimate, (upper - lower) / 2) or len(parts) == 20:
-                break
-        lower = max(estimate - float(np.hypot(estimate - lower, 2.6 * error)), 0.0)
-        upper = estimate + float(np.hypot(upper - estimate, 2.6 * error))
-        cov = (upper - lower) / (2 * _Z95 * estimate) if estimate else None
-        return _Bounds(lower, estimate, upper), cov, samples
+            survey = self._survey(_FINAL_SAMPLES)
+            parts.append(astuple(survey.bounds_with_noise))
+            rare = survey.weights * (self.side * survey.scores.z <= 0)
+            variance += len(rare) * float(rare.var())
+            samples += len(rare)
+            bounds, error = Bounds(*np.mean(parts, axis=0).tolist()), variance**0.5 / len(parts)
+            allowed = max(self.tolerance * bounds.estimate, (bounds.upper - bounds.lower) / 2)
+            if error <= 0.12 * allowed or len(parts) == 20:
+                return bounds.widened(3 * error), samples
 
     def _design_points(self) -> tuple[DesignPoint, ...]:
         starts = np.vstack([np.zeros(self.runs.limit.dimension), self.proposal.centres])
-        points = surface_points(self.belief.margin, starts)
+        points = surface_points(self.belief.margin, starts, self.runs.origin_sign)
         # Further ones carry under a hundredth of the probability, so no runs were spent on them.
         points = [point for point in points if point.beta**2 < points[0].beta ** 2 + 9]
         if (surface := self.belief.surface) and len(surface.rows) > 1:
             points = [replace(point, row=int(surface(point.u[None]).argmin())) for point in points]
         return tuple(points)
 
-    def _notices(self, bounds: _Bounds) -> tuple[Notice, ...]:
-        lower, _, upper = self._as_failure(bounds)
-        span = f"p_f may lie anywhere from {lower:.3g} to {upper:.3g}"
+    def _notices(self, bounds: Bounds) -> tuple[Notice, ...]:
+        lower, pf, upper = bounds.of_failure(self.side)
+        name, span = self.runs.limit.name, f"p_f is put between {lower:.3g} and {upper:.3g}"
         notices = []
         if not self.settled:
             message = (
-                f"The budget of {self.runs.max_calls} model calls ran out before the surrogate was confirmed:"
-                f" {span}, or beyond. Raise solver.max_calls."
+                f"{name}: its {self.runs.max_calls} model calls ran out before the surrogate was precise and"
+                f" confirmed; {span}. Raise solver.max_calls."
             )
             notices.append(Notice("precision_not_met", message))
-        elif bounds.estimate > _NEGLIGIBLE and not bounds.within(2 * self.tolerance):
-            message = f"The model's output is rounded, noisy or too rough for the surrogate: {span}."
+        elif bounds.estimate > NEGLIGIBLE and not bounds.within(2 * self.tolerance):
+            message = f"{name}: the model's output is rounded, noisy or too rough for the surrogate; {span}."
             notices.append(Notice("precision_not_met", message))
+        if pf == 0:
+            message = f"{name}: the bound on p_f rests on a surrogate of {len(self.runs.u)} model runs."
+            notices.append(Notice("no_failures", message))
         return (*notices, *self.runs.notices())

@@ -9,7 +9,7 @@ from relia_cli.numerics.classifier import Classifier, fit_classifier
 from relia_cli.numerics.lssvm import Lssvm
 from relia_cli.reliability.kernel_surface import KernelSurface, fit_kernel_surface
 from relia_cli.reliability.model_runs import ModelRuns
-from relia_cli.reliability.structure import least_row
+from relia_cli.reliability.structure import fails, least_row
 
 _CANDIDATES = 400
 
@@ -24,12 +24,40 @@ class Scores:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """Points that stand for the probability of doubtful sign, and how their errors go together."""
+
+    u: Array
+    shares: Array
+    correlation: Array
+    noise: Array  # over the variance of each point's prediction
+
+    @property
+    def coherence(self) -> float:
+        """The deviation of the errors' mean, over what it would be if they were all one."""
+        return float(np.sqrt(max(self.shares @ self.correlation @ self.shares, 0.0))) if len(self.u) else 1.0
+
+    def most_telling(self, count: int) -> Array:
+        """Up to `count` of the points, whose runs would remove the most of that doubt."""
+        correlation = self.correlation
+        chosen: list[int] = []
+        for _ in range(min(count, len(self.u))):
+            variance = np.maximum(np.diag(correlation), 0) + self.noise + 1e-6
+            gain = correlation**2 @ self.shares / variance
+            gain[chosen] = -1
+            chosen.append(best := int(gain.argmax()))
+            # The variance that a run leaves does not depend on its outcome, so a batch can be planned ahead.
+            correlation = correlation - np.outer(correlation[best], correlation[best]) / variance[best]
+        return np.asarray(self.u[chosen])
+
+
+@dataclass(frozen=True)
 class Belief:
     """A surface for the defined runs and, once a run has failed, a classifier for where runs succeed."""
 
     surface: KernelSurface | None
     classifier: Classifier | None
-    # How much wider than the machines' own the deviations are taken to be.
+    # How much wider than the surface's own the deviations are taken to be.
     caution: float = 1.0
 
     @property
@@ -48,13 +76,14 @@ class Belief:
         z, z_with_noise = [], []
         for machine in self.machines:
             value, variance = machine.predict(u)
-            z.append(value / (self.caution * np.sqrt(variance) + 1e-12))
-            z_with_noise.append(value / (self.caution * np.sqrt(variance + machine.noise_variance) + 1e-12))
+            caution = 1.0 if machine is self.classifier else self.caution
+            z.append(value / (caution * np.sqrt(variance) + 1e-12))
+            z_with_noise.append(value / (np.sqrt(caution**2 * variance + machine.noise_variance) + 1e-12))
         return Scores(np.min(z, axis=0), np.min(z_with_noise, axis=0), np.argmin(z, axis=0))
 
     def surprises(self, u: Array, rows: Array) -> list[float]:
         """The error of the forecast for each new, defined run, in the machine's own standard deviations."""
-        if self.surface is None:
+        if self.surface is None or len(rows) != len(self.surface.rows):
             return []
         errors, nearness = [], []
         for row, g in zip(self.surface.rows, rows, strict=True):
@@ -65,40 +94,34 @@ class Belief:
         governing = np.array(errors)[np.argmin(nearness, axis=0), np.arange(len(u))]
         return [float(error) for error in governing if np.isfinite(error)]
 
-    def most_telling(
-        self, u: Array, weights: Array, scores: Scores, count: int, rng: np.random.Generator
-    ) -> Array:
-        """Up to `count` of the weighted points, whose runs would settle the most doubtful probability."""
+    def doubt(self, u: Array, weights: Array, scores: Scores, rng: np.random.Generator) -> Doubt:
+        """Draw from the weighted points by their chance of having the wrong sign."""
         from scipy.special import ndtr
 
-        doubt = weights * ndtr(-np.abs(scores.z))
-        if not doubt.sum() > 0:
-            return u[:0]
-        drawn, times = np.unique(rng.choice(len(u), _CANDIDATES, p=doubt / doubt.sum()), return_counts=True)
-        candidates, owners = u[drawn], scores.machine[drawn]
+        chances = weights * ndtr(-np.abs(scores.z))
+        if not chances.sum() > 0:
+            return Doubt(u[:0], np.empty(0), np.empty((0, 0)), np.empty(0))
+        drawn, times = np.unique(
+            rng.choice(len(u), _CANDIDATES, p=chances / chances.sum()), return_counts=True
+        )
         correlation, noise = np.zeros((len(drawn), len(drawn))), np.zeros(len(drawn))
         for index, machine in enumerate(self.machines):
-            if len(own := np.flatnonzero(owners == index)):
-                covariance = machine.covariance(candidates[own])
+            if len(own := np.flatnonzero(scores.machine[drawn] == index)):
+                covariance = machine.covariance(u[drawn[own]])
                 deviation = np.sqrt(np.maximum(np.diag(covariance), 1e-30))
                 correlation[np.ix_(own, own)] = np.clip(covariance / np.outer(deviation, deviation), -1, 1)
                 noise[own] = machine.noise_variance / deviation**2
-        chosen: list[int] = []
-        for _ in range(min(count, len(drawn))):
-            variance = np.maximum(np.diag(correlation), 0) + noise + 1e-6
-            gain = correlation**2 @ times / variance
-            gain[chosen] = -1
-            chosen.append(best := int(gain.argmax()))
-            # The variance that a run leaves does not depend on its outcome, so a batch can be planned ahead.
-            correlation = correlation - np.outer(correlation[best], correlation[best]) / variance[best]
-        return np.asarray(candidates[chosen])
+        return Doubt(u[drawn], times / _CANDIDATES, correlation, noise)
 
 
 def form_belief(runs: ModelRuns, last: Belief | None, *, retune: bool, caution: float) -> Belief:
     surface = classifier = None
-    if runs.defined.sum() >= 3 or runs.defined.all():
+    values = np.unique(runs.g[runs.defined])
+    # A model that only says "passed" or "failed" has nothing to regress on.
+    verdicts = len(values) <= 2 and bool(fails(runs.g).any()) and not runs.all_alike
+    if not verdicts and len(values):
         surface = fit_kernel_surface(runs, last.surface if last else None, retune=retune)
-    if not runs.defined.all():
+    if surface is None or not runs.defined.all():
         kernel = last.classifier.kernel if last and last.classifier and not retune else None
-        classifier = fit_classifier(runs.u, runs.defined, kernel)
+        classifier = fit_classifier(runs.u, runs.defined if surface else ~fails(runs.g), kernel)
     return Belief(surface, classifier, caution)

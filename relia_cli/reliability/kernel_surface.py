@@ -55,8 +55,8 @@ def fit_kernel_surface(
 
 
 def _failure_level(g: Array) -> float:
-    """Where g moves in steps, a smooth fit meets the boundary halfway up the step from failed to safe."""
-    if (g > 0).all() or (g <= 0).all():
-        return 0.0
-    failed, safe = g[g <= 0].max(), g[g > 0].min()
-    return float(failed + safe) / 2 if max((g == failed).sum(), (g == safe).sum()) > 1 else 0.0
+    """Where g is rounded, all of the step at 0 fails, so a smooth fit meets the boundary half a step up."""
+    values = np.unique(g)
+    # Two distinct values close together show a true step, rather than a symmetry of the points.
+    step = float(np.diff(values).min(initial=np.inf))
+    return step / 2 if (g == 0).sum() > 1 and step < 0.1 * np.ptp(values) else 0.0

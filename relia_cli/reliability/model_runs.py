@@ -7,7 +7,7 @@ import numpy as np
 
 from relia_cli.arrays import Array, Mask
 from relia_cli.errors import Notice
-from relia_cli.reliability.structure import LimitState, least_row
+from relia_cli.reliability.structure import LimitState, fails, least_row
 
 # Beyond this many rows, one surface is fitted to the least of them.
 _MOST_ROWS = 16
@@ -33,8 +33,17 @@ class ModelRuns:
 
     @property
     def left(self) -> int:
-        """One call of the budget goes to the run at the variables' means."""
-        return self.max_calls - 1 - self.calls
+        return self.max_calls - self.calls
+
+    @property
+    def origin_sign(self) -> float:
+        """−1 if the first run, which is at the origin, fails."""
+        return -1.0 if fails(self.g[:1])[0] else 1.0
+
+    @property
+    def all_alike(self) -> bool:
+        """Whether every run gave the same, so that a surrogate has nothing to go on."""
+        return bool((self.g == self.g[0]).all() or not self.defined.any())
 
     @property
     def g(self) -> Array:
@@ -83,7 +92,6 @@ class ModelRuns:
     def notices(self) -> tuple[Notice, ...]:
         if self.defined.all():
             return ()
-        message = (
-            f"g was undefined at {(~self.defined).sum()} of {len(self.u)} runs, which count as failures."
-        )
+        count = f"{(~self.defined).sum()} of {len(self.u)}"
+        message = f"{self.limit.name}: the limit state is undefined at {count} runs, which count as failures."
         return (Notice("undefined_samples", message),)

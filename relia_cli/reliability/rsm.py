@@ -23,6 +23,7 @@ from relia_cli.reliability.structure import LimitState, fails, least_row
 from relia_cli.reliability.surface_points import surface_points
 
 Surface: TypeAlias = Callable[[Array], Array]  # (n, dimension) -> (rows, n)
+Margin: TypeAlias = Callable[[Array], Array]  # (n, dimension) -> (n,)
 
 # All of these are distances in standard normal space.
 _FIRST_SPREAD, _LEAST_SPREAD = 2.0, 0.3
@@ -51,7 +52,7 @@ class _Trial:
 
     point: DesignPoint
     gap: float  # how far the true limit state lies from it
-    local: bool  # whether it lay within a small star, where the surface's slope is sound
+    local: bool  # whether it lay within a small star with runs on both sides of the limit state
 
 
 def analyse(limit: LimitState, options: Options) -> Estimate:
@@ -61,7 +62,8 @@ def analyse(limit: LimitState, options: Options) -> Estimate:
         while (estimate := search.round()) is None:
             advance(1)
     details = {**runs.details(), "surface": options.surrogate}
-    notices = (*estimate.notices, *runs.notices())
+    named = [replace(notice, message=f"{limit.name}: {notice.message}") for notice in estimate.notices]
+    notices = (*named, *runs.notices())
     return replace(estimate, history=tuple(search.history), details=details, notices=notices)
 
 
@@ -91,7 +93,7 @@ class _Search:
             )
         surface = self.fit(self.runs, self.centre, self.spread)
         points = self._design_points(surface)
-        target = points[0].u if points else self._tangent_point(surface)
+        target = points[0].u if points else _tangent_point(_row(surface), self.centre)
         if target is None or np.linalg.norm(self.centre) > _REACH:
             return self._look_wider()
 
@@ -105,13 +107,15 @@ class _Search:
                 "The model keeps failing before g reaches 0, and a response surface cannot describe that"
                 " boundary. Use method: active."
             )
-        slope = float(np.linalg.norm(_gradient(surface, probe)))
+        slope = min(float(np.linalg.norm(_gradient(_row(surface), at))) for at in (probe, self.centre))
         gap = (abs(g) / slope if slope else np.inf) + float(np.linalg.norm(probe - target))
-        beta = points[0].beta if points else self._sign * float(np.linalg.norm(target))
+        beta = points[0].beta if points else self.runs.origin_sign * float(np.linalg.norm(target))
         row = {"step": len(self.history), "model_calls": self.runs.calls, "beta": beta, "g": g}
         self.history.append({key: value for key, value in row.items() if np.isfinite(value)})
         if points:
-            self.trials.append(_Trial(points[0], gap, move <= self.spread <= 1))
+            around = fails(self.runs.g[lengths(self.runs.u - self.centre) <= 1.01 * self.spread])
+            straddles = bool(around.any() and not around.all())
+            self.trials.append(_Trial(points[0], gap, straddles and move <= self.spread <= 1))
             if (doubt := self._doubt(2)) <= _SETTLED or (
                 len(self.trials) > 5 and self._doubt(4) <= _SCATTERED
             ):
@@ -121,45 +125,41 @@ class _Search:
         self._move(probe, move, gap)
         return None
 
-    @property
-    def _sign(self) -> float:
-        return -1.0 if fails(self.runs.g[:1])[0] else 1.0
-
     def _across(self) -> Array:
         """The defined runs on the far side of the limit state from the origin, nearest first."""
-        points = self.runs.u[self.runs.defined & (fails(self.runs.g) == (self._sign > 0))]
+        points = self.runs.u[self.runs.defined & (fails(self.runs.g) == (self.runs.origin_sign > 0))]
         return np.asarray(points[np.argsort(lengths(points), kind="stable")])
 
     def _design_points(self, surface: Surface) -> list[DesignPoint]:
-        # A quadratic holds only near its centre, and has a second, false root further off.
-        starts = self.centre[None]
-        if self.fit is _lssvm:
-            starts = np.vstack([starts, self.origin, self._across()[:3]])
         rows = len(self.runs.rows)
-        if rows == 1 or self._sign < 0:
-            points = surface_points(lambda u: least_row(surface(u)), starts)
+        if rows == 1 or self.runs.origin_sign < 0:
+            points = self._points_of(_row(surface))
         else:
             points = [
                 replace(point, row=row)
                 for row in range(rows)
-                for point in surface_points(lambda u, row=row: surface(u)[row], starts)  # type: ignore[misc]
+                for point in self._points_of(_row(surface, row))
             ]
-        points = [point for point in points if point.beta * self._sign > -_SCATTERED]
         return sorted(points, key=lambda point: abs(point.beta))
 
-    def _tangent_point(self, surface: Surface) -> Array | None:
-        """Where the surface has no design point, that of its tangent plane shows the way."""
-        gradient, g = _gradient(surface, self.centre), least_row(surface(self.centre[None]))[0]
-        slope = float(np.linalg.norm(gradient))
-        if not slope * 10 * _REACH > abs(g):
-            return None
-        return np.asarray((gradient @ self.centre - g) / slope * gradient / slope)
+    def _points_of(self, g: Margin) -> list[DesignPoint]:
+        sign = self.runs.origin_sign
+        if self.fit is _lssvm:
+            return surface_points(g, np.vstack([self.centre, self.origin, self._across()[:3]]), sign)
+        # A quadratic holds only near its centre: further off, noise can bend it round to the origin.
+        points, tangent = surface_points(g, self.centre[None], sign), _tangent_point(g, self.centre)
+        if tangent is None or not self.trials:
+            return points
+        trusted = 2 * np.linalg.norm(tangent - self.centre) + self.spread
+        points = [point for point in points if np.linalg.norm(point.u - self.centre) <= trusted]
+        beta = sign * float(np.linalg.norm(tangent))
+        return points or ([DesignPoint(beta, tangent / beta)] if beta else [])
 
     def _probe(self, target: Array, surface: Surface) -> tuple[Array, float]:
         """Run the target. Where that fails, close in on the edge from the nearest defined run."""
 
         def run(point: Array) -> float:
-            rows = self.runs.run(point[None], lambda u: least_row(surface(u)))
+            rows = self.runs.run(point[None], _row(surface))
             return float(rows.min()) if rows.size else np.nan
 
         if not np.isnan(g := run(target)):
@@ -191,7 +191,7 @@ class _Search:
         self.times_lost += 1
         across = self._across()
         if self.times_lost > len(_WIDER_STARS):
-            if self._sign > 0 and not fails(self.runs.g).any():
+            if self.runs.origin_sign > 0 and not fails(self.runs.g).any():
                 return Estimate("rsm")
             return _no_answer(
                 "The surface has no design point, so g may be flat or stepped. Use method: active."
@@ -238,25 +238,39 @@ class _Search:
                 f"β settled only to within about {doubt:.1g}: the model is rough, or max_calls is too small."
             )
             notices.append(Notice("precision_not_met", message))
-        nearest = lengths(self.runs.u[fails(self.runs.g) == (self._sign > 0)]).min(initial=np.inf)
+        nearest = lengths(self.runs.u[fails(self.runs.g) == (self.runs.origin_sign > 0)]).min(initial=np.inf)
         if nearest < abs(point.beta) - _SCATTERED - doubt:
             message = (
-                f"A run {nearest:.2f} standard deviations from the medians lies across the limit state or is"
+                f"a run {nearest:.2f} standard deviations from the medians lies across the limit state or is"
                 " undefined, so |β| may be that small. Use method: active."
             )
             notices.append(Notice("form_inaccurate", message))
         if others and others[0].beta ** 2 < point.beta**2 + 4:
             message = (
-                f"The surface suggests another design point, at β ≈ {others[0].beta:.2f}, which this answer"
+                f"the surface suggests another design point, at β ≈ {others[0].beta:.2f}, which this answer"
                 " leaves out. Use method: active."
             )
             notices.append(Notice("several_design_points", message))
         return Estimate("rsm", beta=point.beta, points=(point,), notices=tuple(notices))
 
 
-def _gradient(surface: Surface, u: Array) -> Array:
+def _row(surface: Surface, row: int | None = None) -> Margin:
+    """One row of a surface, or the least."""
+    return lambda u: least_row(surface(u)) if row is None else surface(u)[row]
+
+
+def _gradient(g: Margin, u: Array) -> Array:
     steps = 0.02 * np.eye(len(u))
-    return np.asarray((least_row(surface(u + steps)) - least_row(surface(u - steps))) / 0.04)
+    return np.asarray((g(u + steps) - g(u - steps)) / 0.04)
+
+
+def _tangent_point(g: Margin, u: Array) -> Array | None:
+    """The design point of the tangent plane at u, which shows the way where a surface has none."""
+    gradient, value = _gradient(g, u), g(u[None])[0]
+    slope = float(np.linalg.norm(gradient))
+    if not slope * 10 * _REACH > abs(value):
+        return None
+    return np.asarray((gradient @ u - value) / slope * gradient / slope)
 
 
 def _no_answer(reason: str) -> Estimate:

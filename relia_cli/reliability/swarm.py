@@ -167,7 +167,10 @@ class _Hunt:
                     details={**details, "unpolished_beta": point.beta},
                 )
             notices += (
-                Notice("polish_failed", "FORM could not refine the swarm's point, which stands as it was."),
+                Notice(
+                    "polish_failed",
+                    f"{self.limit.name}: FORM could not refine the swarm's point, which stands as it was.",
+                ),
             )
         if not crossed or off_surface > _STALLED:
             remedy = (
@@ -183,7 +186,7 @@ class _Hunt:
             )
             if shortfall > _STALLED:
                 return replace(empty, converged=False, reason=stalled)
-            notices += (Notice("search_stalled", stalled),)
+            notices += (Notice("search_stalled", f"{self.limit.name}: {stalled}"),)
         return replace(empty, beta=point.beta, points=(point,), notices=notices)
 
     def _remedy(self) -> str:
