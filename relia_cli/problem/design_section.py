@@ -18,6 +18,7 @@ from relia_cli.problem.spelling import listed, quoted, suggestion
 
 _KEY = ("design",)
 _FORMULAS = ("lower", "upper", "step", "choices", "value")
+_LEAST_BETA = -5
 # Φ(−β) is 0 in floats beyond this.
 _LARGEST_BETA = 37
 
@@ -208,9 +209,11 @@ class DesignSection:
             if written and (node := self.names.compile_fixed(written, "A target")) is not None:
                 self.fixed.append(node)
                 targets[name] = float(self.names.graph.value(node))
-                if not 0 <= targets[name] <= _LARGEST_BETA:
+                if not _LEAST_BETA <= targets[name] <= _LARGEST_BETA:
                     message = f"A target index of {targets[name]:g} is out of range."
-                    self.mistakes.add(written.key, message, f"Give one from 0 to {_LARGEST_BETA}, such as 3.")
+                    self.mistakes.add(
+                        written.key, message, f"Give one from {_LEAST_BETA} to {_LARGEST_BETA}, such as 3."
+                    )
                 elif 0 < targets[name] <= 0.05:
                     message = f"A target of {targets[name]:g} looks like a failure probability."
                     self.mistakes.add(

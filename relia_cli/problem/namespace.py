@@ -184,7 +184,7 @@ class Namespace:
             self.mistakes.add(
                 written.key,
                 "This formula has no finite value.",
-                "Look for a division by zero, too large a power, or a root or logarithm of a negative number.",
+                "Look for a division by zero, too large a power, or a root or log of a negative number.",
             )
         return None
 

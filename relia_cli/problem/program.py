@@ -43,9 +43,11 @@ class Compiled:
 class CompiledProgram:
     compiled: Compiled
     model: BoundModel | None = None
-    # Threads may race to fill these, which costs time but changes no result.
-    _plans: dict[tuple[Any, ...], Plan] = field(default_factory=dict, repr=False)
-    _law_plans: dict[frozenset[str], tuple[list[str], Plan]] = field(default_factory=dict, repr=False)
+    # Not copied by `replace`, since plans call this program's model. A race to fill them changes no result.
+    _plans: dict[tuple[Any, ...], Plan] = field(default_factory=dict, init=False, repr=False)
+    _law_plans: dict[frozenset[str], tuple[list[str], Plan]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CompiledProgram, (self.compiled, self.model)
