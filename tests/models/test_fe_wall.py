@@ -140,6 +140,7 @@ def test_a_sampled_point_that_is_no_wall_is_undefined(changes):
         ("kv", -0.05),
         ("dilation_angle", 31),
         ("mesh_size", 0.01),
+        ("mesh_size", 250),
         ("soil_modulus", 20),
         ("steel_modulus", 2e5),
         ("concrete_modulus", 2e7),

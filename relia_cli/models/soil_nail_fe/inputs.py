@@ -9,8 +9,8 @@ import numpy as np
 from relia_cli.models.declaration import NOT_NEGATIVE, POSITIVE, Input, Point, Range, SolverFailure
 from relia_cli.models.soil_nail_wall import inputs as shared
 
-# The mesh size as a share of the height: the default, and the least that fits in a few GB of memory.
-DEFAULT_DIVISIONS, MOST_DIVISIONS = 24, 120
+# The mesh size as a share of the height: the coarsest, the default, and the finest that fits in a few GB.
+FEWEST_DIVISIONS, DEFAULT_DIVISIONS, MOST_DIVISIONS = 4, 24, 120
 
 _CHANGES: dict[str, dict[str, Any]] = {
     "face_batter": {"valid": Range(0, 45)},
@@ -87,4 +87,7 @@ def _beyond_the_model(point: Point) -> list[tuple[str, str]]:
     finest = point["height"] / MOST_DIVISIONS
     if 0 < point["mesh_size"] < finest and not math.isclose(point["mesh_size"], finest):
         found.append(("mesh_size", f"A mesh finer than {finest:.3g} m takes too much memory for this wall."))
+    if point["mesh_size"] > point["height"] / FEWEST_DIVISIONS:
+        coarsest = point["height"] / FEWEST_DIVISIONS
+        found.append(("mesh_size", f"A mesh coarser than {coarsest:.3g} m cannot show how this wall moves."))
     return found

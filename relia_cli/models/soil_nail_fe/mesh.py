@@ -13,7 +13,7 @@ from skfem import MeshQuad
 from relia_cli.arrays import Array
 from relia_cli.models.soil_nail_fe.wall import Wall
 
-# The side boundaries' distances from the face, in depths of the whole model (crest to base).
+# The side boundaries' least distances from the face, in depths of the whole model (crest to base).
 _REACH_BEHIND, _REACH_IN_FRONT = 4.0, 3.0
 # The backslope levels off this many wall heights behind the crest.
 _SLOPE_RUN = 2.0
@@ -34,11 +34,9 @@ def wall_mesh(wall: Wall, reach: float = 1.0) -> MeshQuad:
     """`reach` scales the side boundaries' distances."""
     depth = wall.height + wall.base_depth
     nails_end = max(nail.tip[0] for nail in wall.nails)
-    behind = _graded(
-        wall, reach * _REACH_BEHIND * depth, _SPAN_BEHIND, at_least=reach * 2 * (nails_end + depth / 2)
-    )
-    in_front = _graded(wall, reach * _REACH_IN_FRONT * depth, _SPAN_ELSEWHERE)
-    below = _graded(wall, wall.base_depth, _SPAN_ELSEWHERE)
+    behind = _to_side(wall, reach * _REACH_BEHIND * depth, _SPAN_BEHIND, reach * (2 * nails_end + depth))
+    in_front = _to_side(wall, reach * _REACH_IN_FRONT * depth, _SPAN_ELSEWHERE)
+    below = _to_base(wall)
     layers = max(2, round(wall.height / len(wall.nails) / wall.mesh_size))
     even = np.arange(1, layers + 1) / layers
     shares = even - _LAYER_CONTRAST * np.sin(2 * np.pi * even) / (2 * np.pi)
@@ -61,9 +59,24 @@ def grid_mesh(x: Array, y: Array) -> MeshQuad:
     return MeshQuad(np.array([x.ravel(), y.ravel()]), np.ascontiguousarray(corners))
 
 
-def _graded(wall: Wall, length: float, span: float, at_least: float = 0.0) -> Array:
-    """Grid lines from 0 to `length`. Reaching `at_least` spreads them and adds none."""
+def _to_side(wall: Wall, distance: float, span: float, past_nails: float = 0.0) -> Array:
+    """Grid lines until `distance` is passed. To reach `past_nails` too they spread, and none is added."""
     span *= wall.height
-    count = max(2, round(math.log1p(length / (_FINEST * span)) * span / wall.mesh_size))
-    growth = math.log1p(max(length, at_least) / (_FINEST * span))
+    step = wall.mesh_size / span
+    count = math.ceil(_growth(distance, span) / step)
+    return _graded(span, max(count * step, _growth(past_nails, span)), count)
+
+
+def _to_base(wall: Wall) -> Array:
+    span = _SPAN_ELSEWHERE * wall.height
+    growth = _growth(wall.base_depth, span)
+    return _graded(span, growth, max(2, round(growth * span / wall.mesh_size)))
+
+
+def _growth(distance: float, span: float) -> float:
+    """The logarithm of how many times larger elements are at a distance than at the start."""
+    return math.log1p(distance / (_FINEST * span))
+
+
+def _graded(span: float, growth: float, count: int) -> Array:
     return _FINEST * span * np.expm1(np.linspace(0, growth, count + 1))
