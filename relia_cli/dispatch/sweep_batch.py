@@ -9,7 +9,7 @@ from relia_cli.dispatch.analysis import values_at_means
 from relia_cli.errors import InputError
 from relia_cli.probability.normal import normal_cdf
 from relia_cli.problem import Problem
-from relia_cli.reliability.differences import measure_noise
+from relia_cli.reliability.differences import MANY_LINES, measure_noise
 from relia_cli.reliability.estimate import DesignPoint
 from relia_cli.reliability.form_batch import RowPoints, form_batch
 from relia_cli.reliability.planes import union_index
@@ -65,11 +65,9 @@ def _suits(problem: Problem, structure: Structure, grid: Sequence[Row]) -> bool:
     except InputError:
         return False
     rng = options.stream("sweep")
-    centres = rng.standard_normal((8, structure.dimension))
-    return all(
-        measure_noise(structure.limit_state(name), centres, rng).noise < 1e-4
-        for name in structure.limit_states
-    )
+    limits = map(structure.limit_state, structure.limit_states)
+    with np.errstate(all="ignore"):
+        return not any(measure_noise(g, structure.dimension, MANY_LINES, rng).central for g in limits)
 
 
 def _rows(problem: Problem, structure: Structure, cases: Values, count: int) -> list[Row | None]:

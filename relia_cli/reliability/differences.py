@@ -11,6 +11,7 @@ from relia_cli.arrays import Array, Indices
 # g(u, searches): point k, the row u[k], belongs to search searches[k]. NaN where undefined.
 SearchFunction: TypeAlias = Callable[[Array, Indices], Array]
 
+MANY_LINES = 64
 _NUMBERS_PER_CALL = 2_000_000
 _PROBE_POINTS = 9
 _PROBE_DEGREE = 4
@@ -68,29 +69,47 @@ def _slopes(g: SearchFunction, u: Array, values: Array, searches: Indices, step:
     return slopes
 
 
-def measure_noise(g: Callable[[Array], Array], centres: Array, rng: np.random.Generator) -> Differences:
-    """Find rounding or noise as what a polynomial leaves unexplained along a short line at each centre.
+def measure_noise(
+    g: Callable[[Array], Array], dimension: int, lines: int, rng: np.random.Generator
+) -> Differences:
+    """Find rounding or noise as what a polynomial leaves unexplained along short lines.
 
-    A kink also leaves a residue, but only on the lines that cross it, so a low quantile of them is taken.
+    Kinks and sharp bends leave a residue too. Given enough lines they are told apart, since they touch only
+    some lines and fade on shorter ones. Mistaking them for noise costs calls, but little accuracy.
     """
+    centres = rng.standard_normal((lines, dimension)) * (lines > 1)
+    for reach in (0.25, 2.0):  # the longer line is for steps so coarse that the short one saw none
+        scatter, slopes = _roughness(g, centres, reach, rng)
+        if len(slopes) and np.mean(slopes > 0) > 0.5:
+            break
+    else:
+        return SMOOTH
+    # A random direction sees 1/sqrt(dimension) of the gradient.
+    slope = np.sqrt(dimension) * np.quantile(slopes, 0.7)
+    differences = Differences(min(1.0, float(np.quantile(scatter, 0.25) / slope)))
+    if differences.central and lines >= MANY_LINES:
+        closer, _ = _roughness(g, centres, reach / 8, rng)
+        if np.linalg.norm(closer / slope) < 0.15 * np.linalg.norm(scatter / slope):
+            return SMOOTH
+    return differences
+
+
+def _roughness(
+    g: Callable[[Array], Array], centres: Array, reach: float, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The scatter of g about a polynomial, and its slope, on a line through each centre where it is defined."""
     count, dimension = centres.shape
     # Uneven spacing, so that no staircase or ripple can fall in step with the points.
     spacing = np.linspace(-1, 1, _PROBE_POINTS) + rng.uniform(-0.08, 0.08, _PROBE_POINTS)
-    basis = np.polynomial.legendre.legvander(spacing, _PROBE_DEGREE)
     directions = rng.choice([-1.0, 1.0], (count, dimension)) * rng.uniform(0.5, 1, (count, dimension))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    for reach in (0.25, 2.0):  # the longer line is for steps so coarse that the short one saw none
-        lines = centres[:, None, :] + reach * spacing[:, None] * directions[:, None, :]
-        values = g(lines.reshape(-1, dimension)).reshape(count, -1)
-        values = values[np.isfinite(values).all(axis=1)]
-        if not len(values):
-            break
-        if np.mean(np.ptp(values, axis=1) > 0) <= 0.5:
-            continue
-        values = (values - values[:, :1]) / np.abs(values).max()
-        coefficients, residues, *_ = np.linalg.lstsq(basis, values.T)
-        scatter = np.sqrt(np.quantile(residues, 0.25) / (_PROBE_POINTS - _PROBE_DEGREE - 1))
-        # A random direction sees 1/sqrt(dimension) of the gradient.
-        slope = np.sqrt(dimension * np.mean(coefficients[1] ** 2)) / reach
-        return Differences(float(scatter / max(slope, scatter, 1e-300)))
-    return SMOOTH
+    lines = centres[:, None, :] + reach * spacing[:, None] * directions[:, None, :]
+    values = g(lines.reshape(-1, dimension)).reshape(count, -1)
+    values = values[np.isfinite(values).all(axis=1)]
+    values = values - values[:, :1]
+    size = np.abs(values).max(axis=1)
+    basis = np.polynomial.legendre.legvander(spacing, _PROBE_DEGREE)
+    scaled = (values / np.where(size > 0, size, 1.0)[:, None]).T
+    residues = scaled - basis @ (np.linalg.pinv(basis) @ scaled)
+    scatter = size * np.sqrt(np.sum(residues**2, axis=0) / (_PROBE_POINTS - _PROBE_DEGREE - 1))
+    return scatter, np.ptp(values, axis=1) / (2 * reach)

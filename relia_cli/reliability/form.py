@@ -12,6 +12,7 @@ import numpy as np
 from relia_cli.arrays import Array
 from relia_cli.errors import Notice
 from relia_cli.reliability.budget import Budget, BudgetSpent
+from relia_cli.reliability.differences import MANY_LINES
 from relia_cli.reliability.estimate import Estimate
 from relia_cli.reliability.options import Options
 from relia_cli.reliability.structure import LimitState
@@ -44,8 +45,8 @@ def find_design_points(limit: LimitState, options: Options, known: Array | None 
 
 
 def search_widely(survey: Survey) -> None:
-    survey.measure_noise(lines=8 if survey.budget.left > 1000 else 1)
-    survey.search_from_origin()
+    survey.measure_noise(lines=MANY_LINES if survey.budget.left > 5000 else 1)
+    survey.search_from_origin(try_corners=False)
     survey.explore()
 
 
@@ -54,7 +55,7 @@ def _search_once(survey: Survey) -> None:
     survey.search_from_origin()
     if survey.points and not _hides_a_slope(survey):
         return
-    survey.measure_noise(lines=3)
+    survey.measure_noise(lines=MANY_LINES)
     if survey.differences.central:
         survey.points.clear()
         survey.search_from_origin()

@@ -20,6 +20,10 @@ class Program(Protocol):
     @property
     def model(self) -> BoundModel | None: ...
 
+    @property
+    def width(self) -> int:
+        """The longest list in the problem, which sets how many points fit in memory."""
+
     def joint(self, parameters: Values) -> Joint:
         """The random variables' law, with one set of parameters for each point if `parameters` has that."""
 

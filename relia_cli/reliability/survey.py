@@ -5,13 +5,11 @@ Samples at inflated variance find pieces of it. A sample beyond a known design p
 explained; the others start new searches, until none is left or no search finds anything new.
 """
 
-from contextlib import suppress
-
 import numpy as np
 
 from relia_cli.arrays import Array, Indices, Mask
-from relia_cli.reliability.budget import Budget, BudgetSpent
-from relia_cli.reliability.corners import cut_to_corner, evolve_direction
+from relia_cli.reliability.budget import Budget
+from relia_cli.reliability.corners import nearest_rough_point
 from relia_cli.reliability.differences import SMOOTH, Differences, measure_noise
 from relia_cli.reliability.estimate import DesignPoint
 from relia_cli.reliability.form_batch import search_facing_origin
@@ -64,18 +62,18 @@ class Survey:
         return np.asarray(fails(self.limit(u)) != self.origin_fails)
 
     def measure_noise(self, lines: int) -> None:
-        centres = self.rng.standard_normal((lines, self.limit.dimension)) * (lines > 1)
-        self.differences = measure_noise(self.limit, centres, self.rng)
+        with np.errstate(all="ignore"):
+            self.differences = measure_noise(self.limit, self.limit.dimension, lines, self.rng)
 
     def widen_differences(self) -> None:
         self.differences = Differences(max(10 * self.differences.noise, 1e-5))
 
-    def search_from_origin(self) -> None:
+    def search_from_origin(self, try_corners: bool = True) -> None:
         rows = np.arange(len(self.origin) if self._by_row else 1)
         found = self._search(np.zeros((len(rows), self.limit.dimension)), rows)
         gave_up = ~found.converged & (found.iterations < self.options.max_iterations) & (found.slope > 0)
-        for u, beta in zip(found.u[gave_up], found.beta[gave_up], strict=True):
-            if self.thrifty and self._matters(abs(beta)):
+        for u in found.u[gave_up & try_corners]:
+            if self._matters(float(np.linalg.norm(u))):
                 self._rescue(u, inside=False)
 
     def search_from(self, starts: Array) -> Searches:
@@ -124,11 +122,11 @@ class Survey:
             # From the boundary a search can only get nearer. One that did not has met something rough.
             for start in starts[~found.converged | (np.abs(found.beta) > lengths(starts) + self.tolerance)]:
                 if self._worth_rescue(start):
-                    self._rescue(start, inside=True)
+                    self._rescue(start)
             if known == [point.beta for point in self.points]:
                 break
         if not self.settled:
-            self._rescue(self.witnesses[np.argmin(lengths(self.witnesses))], inside=True)
+            self._rescue(self.witnesses[np.argmin(lengths(self.witnesses))])
 
     def unexplained(self, samples: Array) -> Mask:
         if not self.points:
@@ -186,28 +184,17 @@ class Survey:
                 step = {"step": len(self.history), "beta": side * float(radius[at]), "g": float(values[at])}
                 self.history.append(step)
 
-    def _rescue(self, start: Array, inside: bool) -> None:
+    def _rescue(self, start: Array, inside: bool = True) -> None:
         self._rescues -= 1
         side = -1.0 if self.origin_fails else 1.0
-        iterations = self.options.max_iterations
-        best = None
-        with suppress(RuntimeError), np.errstate(all="ignore"):  # the least-squares solver's own give-up
-            best = cut_to_corner(lambda u: side * self.limit(u), start, self.differences, min(iterations, 40))
-        if (
-            best is not None
-            and not (
-                self.beyond(np.outer([1 - 10 * self.tolerance, 1 + 10 * self.tolerance], best))
-                == [False, True]
-            ).all()
-        ):
-            best = None
-        if inside and best is not None and np.linalg.norm(best) > np.linalg.norm(start) + self.tolerance:
-            best = None
-        if not self.thrifty:
-            begin, spread = (start, 0.3) if best is None else (best * (1 + 10 * self.tolerance), 0.02)
-            with suppress(BudgetSpent):
-                evolved = evolve_direction(self.beyond, begin, spread, 4 * iterations, self.rng)
-                best = best if evolved is None else evolved
+        best = nearest_rough_point(
+            lambda u: side * self.limit(u),
+            self.beyond if inside else None,
+            start,
+            self.differences,
+            self.options.max_iterations,
+            self.rng,
+        )
         if best is not None and (distance := float(np.linalg.norm(best))) > 0:
             values = np.nan_to_num(self.limit.rows(best[None])[:, 0], nan=-np.inf)
             nearer = distance < self.distance - self.tolerance
