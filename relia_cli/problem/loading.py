@@ -1,11 +1,13 @@
 """Finding and opening problems. Loading never runs a user's code."""
 
 import os
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from relia_cli.errors import InputError, Mistake
+from relia_cli.errors import InputError, Mistake, Notice
 from relia_cli.problem import limits
 from relia_cli.problem.assembly import assemble
 from relia_cli.problem.files import read_text_file
@@ -16,6 +18,8 @@ from relia_cli.problem.settings import Settings
 from relia_cli.problem.spelling import Unreadable, nearest, printable, quoted
 
 _SUFFIXES = (".yaml", ".yml")
+_GUESSED = "The file's encoding is not UTF-8, so it was read as Windows-1252."
+_SAVE_AS_UTF8 = "If letters look wrong, save it as UTF-8."
 
 
 def bundled_folder() -> Path:
@@ -60,7 +64,17 @@ def load(path: str | Path, settings: Settings = ()) -> Problem:
         text = read_text_file(source, limits.FILE_BYTES)
     except Unreadable as fault:
         raise InputError(Mistake(fault.message, fault.remedy), str(source)) from None
-    return load_text(text, settings, source=source)
+    try:
+        problem = load_text(text.content, settings, source=source)
+    except InputError as error:
+        if text.is_guessed and not all(mistake.describe().isascii() for mistake in error.mistakes):
+            raise InputError([*error.mistakes, Mistake(_GUESSED, _SAVE_AS_UTF8)], error.file) from None
+        raise
+    # Western words rarely have four accents in a row, but words in other code pages are all such bytes.
+    if text.is_guessed and re.search(r"[^\x00-\x7f\xa0]{4}", text.content):
+        notice = Notice("encoding_guessed", f"{_GUESSED} {_SAVE_AS_UTF8}")
+        return replace(problem, notices=(*problem.notices, notice))
+    return problem
 
 
 def load_text(

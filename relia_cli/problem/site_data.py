@@ -46,7 +46,7 @@ def _values(name: str, data: object, key: Key, folder: Path, mistakes: Mistakes)
     file = printable(sound["file"], 200)
     try:
         # A file written on Windows should open anywhere.
-        text = read_text_file(folder / sound["file"].replace("\\", "/"), limits.DATA_BYTES)
+        text = read_text_file(folder / sound["file"].replace("\\", "/"), limits.DATA_BYTES).content
         column = read_column(text, sound.get("column"), name, sound.get("decimal"))
     except Unreadable as fault:
         mistakes.add(key, f"{file}: {fault.message}", fault.remedy)

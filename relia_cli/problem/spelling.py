@@ -1,6 +1,5 @@
-"""Text as people save and type it: encodings, look-alike letters, typographic signs and numbers."""
+"""Text as people type it: look-alike letters, typographic signs and numbers."""
 
-import codecs
 import difflib
 import heapq
 import math
@@ -41,13 +40,6 @@ _NAME = re.compile(r"[^\W\d][\w'\u0300-\u036f]*")
 # Composed a few at a time, since normalising a long run of accents takes quadratic time.
 _ACCENTED = re.compile(r".[\u0300-\u036f]{1,4}")
 _RAISED = re.compile(f"([{SUPERSCRIPTS}]+)")
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 class Unreadable(ValueError):
@@ -56,20 +48,6 @@ class Unreadable(ValueError):
     def __init__(self, message: str, remedy: str = "") -> None:
         super().__init__(message, remedy)
         self.message, self.remedy = message, remedy
-
-
-def decode(content: bytes) -> str:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf")):
-        raise Unreadable("This is a document or workbook, not a text file.", "Save it as plain text.")
-    encodings = [name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)][:1]
-    if not encodings and content.count(0) > len(content) // 4:
-        encodings = ["utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            return content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise Unreadable("The file is not text in UTF-8, UTF-16 or Windows-1252.", "Save it as UTF-8.")
 
 
 def plain_signs(text: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import yaml
 
+from relia_cli.problem import limits
 from relia_cli.problem.mistakes import Mistakes
 from relia_cli.problem.spelling import INVISIBLE, ODD_SPACES, quoted
 
@@ -51,7 +52,11 @@ def syntax_fault(error: yaml.YAMLError, text: str) -> tuple[str, str, int | None
     number = min(mark.line, len(lines) - 1) if mark else 0
     written = lines[number][:2_000].split(" #")[0]
     remedy = "Check the indentation, and that each line is 'key: value' with a space after the colon."
-    if _FORMULA_WITH_BRACKETS.search(written):
+    if "nesting" in problem:
+        remedy = f"Check the brackets: the limit is {limits.NESTING} levels."
+    elif written.startswith("```"):
+        remedy = "Delete the lines of backticks that came with the pasted text."
+    elif _FORMULA_WITH_BRACKETS.search(written):
         remedy = 'Put a formula that has square brackets in quotes, as in "L[0] >= 2".'
     elif opened and "quoted scalar" in context:
         number = opened.line
