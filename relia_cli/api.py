@@ -8,6 +8,7 @@ from typing import TypeAlias, TypedDict, Unpack
 
 from relia_cli import problem as problems
 from relia_cli.dispatch.optimum import optimum_files
+from relia_cli.errors import InputError, Mistake
 from relia_cli.execution.runtime import Runtime
 from relia_cli.output import store
 from relia_cli.output.files import result_files
@@ -92,6 +93,8 @@ def _analyse(
 ) -> Result:
     if unknown := options.keys() - RunOptions.__annotations__.keys():
         raise TypeError(f"{command}() got an unexpected keyword argument '{min(unknown)}'")
+    if (workers := options.get("workers")) is not None and not (isinstance(workers, int) and workers >= 1):
+        raise InputError(Mistake(f"{workers!r} is not a count.", "Give a whole number from 1.", "workers"))
     out = None if (given := options.get("out")) is None else Path(given)
     folder = out / store.stem_of(problem.source) / command if out else None
     if options.get("report"):
@@ -103,7 +106,7 @@ def _analyse(
     if folder:
         store.check_destination(folder)
     with Runtime(
-        workers=options.get("workers"),
+        workers=workers,
         scheduler=options.get("scheduler"),
         out=out,
         fresh=options.get("fresh", False),

@@ -9,10 +9,19 @@ from pathlib import Path
 from typing import TypeAlias
 
 from relia_cli.cli.arguments import find_problems
-from relia_cli.cli.messages import ANSWER, NO_ANSWER, attempt, say, tell_what_was_kept, warn
+from relia_cli.cli.messages import (
+    ANSWER,
+    NO_ANSWER,
+    attempt,
+    not_from_this_run,
+    say,
+    tell_what_was_kept,
+    warn,
+)
 from relia_cli.cli.options import Common
 from relia_cli.cli.process import running_users_code
 from relia_cli.dispatch.optimum import optimum_files
+from relia_cli.errors import AnalysisError
 from relia_cli.execution.runtime import Runtime
 from relia_cli.output import store
 from relia_cli.output.files import json_line, result_files
@@ -48,30 +57,32 @@ class Batch:
     def _analyse_file(self, file: Path, folder: Path) -> int:
         problem = load(file, self.common.settings or ())
         store.check_destination(folder)
-        with open_runtime(self.common, file.name) as runtime:
-            result = self.analysis(problem, runtime)
-        status = NO_ANSWER if result.status == "failed" else ANSWER
+        try:
+            with open_runtime(self.common, file.name) as runtime:
+                result = self.analysis(problem, runtime)
+        except AnalysisError as error:
+            if (folder / store.RESULT_FILE).exists():
+                raise AnalysisError(f"{error}\n{not_from_this_run(folder)}") from error
+            raise
         files = result_files(result)
 
-        def add(more: Callable[[], dict[str, bytes]]) -> int:
-            files.update(more())
+        def add_further_files() -> int:
+            files.update(optimum_files(problem, result, folder))
+            if self.report:
+                from relia_cli.dispatch.illustration import report_files
+
+                files.update(report_files(result))
             return ANSWER
 
-        # A fault in a further file must not cost the result itself.
-        status = max(
-            status, attempt(partial(add, partial(optimum_files, problem, result, folder)), short_path(file))
-        )
-        if self.report:
-            from relia_cli.dispatch.illustration import report_files
-
-            status = max(status, attempt(partial(add, partial(report_files, result)), "The report"))
+        # A fault in those must not cost the result itself.
+        status = attempt(add_further_files, short_path(file))
         saved = None
         try:
             saved = store.save(result, files, folder)
         finally:
             # An answer that could not be saved is still an answer.
             self._tell(result, saved, short_path(file))
-        return status
+        return max(status, NO_ANSWER if result.status == "failed" else ANSWER)
 
     def _tell(self, result: Result, saved: store.Saved | None, file: str) -> None:
         if self.common.json:

@@ -37,10 +37,12 @@ def tell_what_was_kept(saved: "Saved") -> None:
         say(f"A file that you edited or added was in the way. It is kept as {short_path(path)}", "Note")
     if saved.earlier:
         say(
-            f"This failed result is in {short_path(saved.folder)}\n"
-            f"{short_path(saved.earlier)} is NOT from this run: it still holds the earlier result.",
-            "Note",
+            f"This failed result is in {short_path(saved.folder)}\n{not_from_this_run(saved.earlier)}", "Note"
         )
+
+
+def not_from_this_run(folder: Path) -> str:
+    return f"{short_path(folder)} is NOT from this run: it still holds the earlier result."
 
 
 def attempt(work: Callable[[], int], subject: str = "") -> int:

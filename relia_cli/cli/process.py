@@ -1,5 +1,7 @@
 """Settings of the whole process, which the command may make and a library may not."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -20,6 +22,9 @@ def prepare_process() -> None:
     # relia shares its work out itself. Threads inside small matrix products only compete with that.
     _defaulted.extend(name for name in THREAD_VARIABLES if name not in os.environ)
     os.environ.update(dict.fromkeys(_defaulted, "1"))
+    # Imports make many objects and no garbage: spare the collector its passes over them, the last one too.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     # A queue system's polite kill should end the solvers and workers as Ctrl-C does.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     warnings.showwarning = _show_warning
