@@ -140,7 +140,7 @@ class _Learner:
         return fails(g) == (self.side > 0)
 
     def _scouts(self, survey: _Survey) -> Array:
-        """Points believed surely ordinary: beside the known regions, and as far out as another could matter."""
+        """Points believed ordinary: beside the known regions, and as far out as another could matter."""
         dimension, estimate = self.runs.limit.dimension, survey.bounds.estimate
         count = min(dimension + 3, 12)
         radius = max(-normal_quantile(max(0.01 * estimate, NEGLIGIBLE)), 3.0)

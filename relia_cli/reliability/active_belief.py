@@ -16,7 +16,7 @@ _CANDIDATES = 400
 
 @dataclass(frozen=True)
 class Scores:
-    """For each point, its predicted margin in standard deviations of the prediction. Failure is at or below 0."""
+    """Each point's predicted margin, in standard deviations of the prediction. Failure is at 0 or below."""
 
     z: Array
     z_with_noise: Array  # counting the model's own scatter too, which no run can remove

@@ -24,7 +24,7 @@ class Bounds:
         """From weighted samples with margins of z standard deviations.
 
         At a `coherence` of 1 the surrogate is taken to err the same way everywhere at once. Below that its
-        errors partly cancel, but not their bias: there is more probability on the ordinary side to be wrong about.
+        errors partly cancel, but not their bias: the ordinary side has more probability to be wrong about.
         """
         from scipy.special import ndtr
 

@@ -8,7 +8,7 @@ from relia_cli.reliability.rays import lengths
 
 
 def first_design(rng: np.random.Generator, dimension: int) -> Array:
-    """The origin, and opposite pairs of points in well spread directions, as far out as failures often lie."""
+    """The origin, and opposite pairs of points in well spread directions, as far out as failures lie."""
     directions = on_sphere(rng, 500, dimension)
     pairs = max(dimension + 1, 4)
     chosen = directions[:1]

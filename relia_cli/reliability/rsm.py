@@ -177,7 +177,7 @@ class _Search:
         return inside, g
 
     def _move(self, probe: Array, move: float, gap: float) -> None:
-        """Centre the next star on the limit state, and size it to the last move and to the model's roughness."""
+        """Centre the next star on the limit state, sized to the last move and the model's roughness."""
         roughness = 2.5 * gap**0.5 if move <= self.spread <= 1 else 0.0
         self.centre, self.spread = probe, min(max(move / 2, roughness, _LEAST_SPREAD), 1.0)
         self.axes = np.eye(len(probe))

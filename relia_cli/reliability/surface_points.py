@@ -15,7 +15,7 @@ _SAME_POINT = 0.5
 
 
 def surface_points(g: Callable[[Array], Array], starts: Array, origin: float) -> list[DesignPoint]:
-    """The distinct design points reached from the starts, nearest first. `origin` has the true sign of g(0)."""
+    """The distinct design points reached from the starts, nearest first. `origin` is g(0)'s true sign."""
     found = search(lambda u, _: g(u), starts, max_iterations=40, differences=_ROUNDING)
     # A point at which g rises away from a safe origin is the far side of a failure region.
     facing = found.converged & ((found.beta * origin > 0) | (np.abs(found.beta) < 0.05))

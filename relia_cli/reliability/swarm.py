@@ -64,7 +64,7 @@ class _Hunt:
             self.rays.scan(known[np.argsort(lengths(known))[:10]])
         off_surface = shortfall = 0.0
         for _ in range(_FLIGHTS):
-            if self.options.fitness == "penalty":
+            if self.options.fitness == "penalty" and not self.clearance.starts_on_surface:
                 off_surface = self._fly_by_penalty()
             else:
                 self._fly_by_rays()
@@ -108,7 +108,9 @@ class _Hunt:
                     self.rays.distance if by_rays else float(np.linalg.norm(cycle.best))
                 )
                 self.history.append({key: value for key, value in row.items() if np.isfinite(value)})
-                return self._spent() or (len(scores) > patience and not scores[-patience] - scores[-1] > 1e-6)
+                return self._spent() or (
+                    len(scores) > patience and not scores[-patience] - scores[-1] > 1e-6 * min(scores[-1], 1)
+                )
 
             return self.optimise(
                 fitness,
@@ -125,7 +127,7 @@ class _Hunt:
         return self.options.max_calls is not None and self.clearance.calls >= self.options.max_calls
 
     def _shortfall(self) -> float:
-        """How much nearer the limit state comes on rays tilted from the answer, summed over the ways to tilt."""
+        """How much nearer the limit state is on rays tilted from the answer, summed over the tilts."""
         direction, dimension = self.rays.direction, self.limit.dimension
         if dimension == 1:
             return max(self.rays.distance - float(self.rays.crossings(-direction[None])[0][0]), 0.0)
@@ -181,7 +183,7 @@ class _Hunt:
             )
         if shortfall > _DOUBTFUL:
             stalled = (
-                f"The swarm stalled at β = {point.beta:.4f}: rays beside its best point show that |β| is smaller,"
+                f"The swarm stalled at β = {point.beta:.4f}: rays beside its point show |β| to be smaller,"
                 f" by roughly {shortfall:.1g}. {self._remedy()}"
             )
             if shortfall > _STALLED:

@@ -147,6 +147,6 @@ class RayFitness:
 
 
 def penalty_fitness(clearance: Clearance, penalty: float, u: Array) -> Array:
-    """‖u‖ + M·|g|, with g in units of its size at the origin. An undefined point is a failure at no penalty."""
+    """‖u‖ + M·|g|, with g in units of its size at the origin. An undefined point fails at no penalty."""
     values = clearance(u)
     return np.asarray(lengths(u) + penalty * np.where(values == -np.inf, 0.0, np.abs(values)))
