@@ -122,7 +122,7 @@ def open_runtime(common: Common, label: str) -> Iterator[Runtime]:
 
 def _why_failed(result: Result) -> str:
     if result.design and not result.design.feasible:
-        return f"No feasible design was found. {result.design.note}".rstrip()
+        return result.design.note or "No feasible design was found."
     states = {**result.limit_states, **({"the system": result.system} if result.system else {})}
     reasons = [
         f"The analysis of {name} did not converge. {state.note}".rstrip()

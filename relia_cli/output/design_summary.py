@@ -26,13 +26,11 @@ def show_design(screen: Screen, result: Result, design: DesignResult) -> None:
     how = (f"  by {design.method}{', deterministic' if design.deterministic else ''}", "dim")
     if design.feasible:
         screen.heading("Cheapest design found", how)
-        screen.line((f"Cost = {number(design.cost, DIGITS)}", "bold cyan"), indent=2)
     else:
-        screen.heading(("No feasible design", "bold red"), how)
+        screen.heading(("Nearest design, NOT feasible", "bold red"), how)
+    screen.line((f"Cost = {number(design.cost, DIGITS)}", "bold cyan" if design.feasible else ""), indent=2)
     if design.note:
         screen.paragraph(design.note, indent=2)
-    if not design.feasible:
-        screen.paragraph(f"The nearest design follows. Its cost is {number(design.cost, DIGITS)}.", indent=2)
     _show_variables(screen, design, result.units)
     _show_modes(screen, result, design)
     if rules := [rule for rule in design.constraints if rule.name not in result.limit_states]:
@@ -88,7 +86,10 @@ def _show_modes(screen: Screen, result: Result, design: DesignResult) -> None:
     screen.table(
         [
             Column("Name", list(states), numeric=False),
-            Column("β", [beta_cell(state) for state in states.values()]),
+            Column(
+                "Sampled β" if all(s.pf_interval for s in states.values()) else "β",
+                [beta_cell(state) for state in states.values()],
+            ),
             Column("FORM β", [form_cell(state) for state in states.values()]),
             Column("Sampled β", [decimals(s.check.beta) if s.check else "" for s in states.values()]),
             Column(

@@ -87,6 +87,8 @@ def show_answer(screen: Screen, title: str, state: LimitStateResult) -> None:
     if state.samples:
         cov = "" if state.cov is None else f", COV of p_f {percentage(state.cov)}"
         beside.append(counted(state.samples, "sample") + cov)
+    if beside:
+        screen.paragraph("; ".join(beside), indent=2)
     if check := state.check:
         lower, upper = map(probability, check.pf_interval)
         found = (
@@ -94,9 +96,7 @@ def show_answer(screen: Screen, title: str, state: LimitStateResult) -> None:
             if check.pf
             else f"p_f {_bound(check.pf_interval)}"
         )
-        beside.append(f"Checked by sampling: {found}")
-    if beside:
-        screen.paragraph("; ".join(beside), indent=2)
+        screen.paragraph(f"Checked by sampling: {found}", indent=2)
     if state.note:
         screen.paragraph(state.note, indent=2)
 

@@ -44,7 +44,10 @@ def show_summary(screen: Screen, result: Result, saved: Saved | None) -> None:
         screen.paragraph((f"Correlation in {CORRELATION_SPACES.get(space, f'{space} space')}", "dim"))
     screen.paragraph((_effort(result), "dim"))
     if saved:
-        screen.line("Results in ", (short_path(saved.folder), "bold"))
+        screen.line(
+            "Failed result in " if result.status == "failed" else "Results in ",
+            (short_path(saved.folder), "bold"),
+        )
         names = dict.fromkeys(name.partition("/")[0] + name.partition("/")[1] for name in saved.files)
         screen.paragraph((", ".join(names), "dim"), indent=2)
 

@@ -10,8 +10,8 @@ from relia_cli.result import Row
 STYLES = {"reproduces": "green", "agrees": "green", "differs": "yellow", "FAILS": "bold red"}
 MEANINGS = {
     "reproduces": "within the tolerance of the published value",
-    "agrees": "no value is published; within the tolerance of an independent one",
-    "differs": "not the published value, for the reason given; still at its recomputed value",
+    "agrees": "matches an independent value; none is published",
+    "differs": "matches its recomputed value, for the reason given",
     "FAILS": "outside the tolerance",
 }
 
@@ -49,8 +49,11 @@ def show_verdicts(screen: Screen, file: Path, rows: Sequence[Row]) -> None:
 
 def show_tally(screen: Screen, verdicts: Mapping[str, int]) -> None:
     screen.line((counted(sum(verdicts.values()), "value"), "bold"))
-    for verdict, meaning in MEANINGS.items():
-        if count := verdicts.get(verdict):
-            screen.paragraph(
-                (f"{count} {verdict}", STYLES[verdict]), (f": {meaning}", "dim"), indent=2, hanging=2
-            )
+    given = [verdict for verdict in MEANINGS if verdicts.get(verdict)]
+    screen.table(
+        [
+            Column("Verdict", [(verdict, STYLES[verdict]) for verdict in given], numeric=False),
+            Column("Values", [str(verdicts[verdict]) for verdict in given]),
+            Column("Meaning", [MEANINGS[verdict] for verdict in given], numeric=False, prose=True),
+        ]
+    )
