@@ -6,12 +6,14 @@ import math
 import os
 import pickle
 import socket
+import threading
 import time
 import warnings
 from collections.abc import Callable, Collection
 from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any
+from urllib.parse import urlsplit
 
 from relia_cli.errors import AnalysisError, InputError, Mistake, ReliaError, require_extra
 from relia_cli.execution.pools import Pool, Submit, end_processes
@@ -20,7 +22,9 @@ from relia_cli.version import __version__
 if TYPE_CHECKING:
     from relia_cli.execution.runtime import Progress
 
+_SCHEMES = ("tcp", "tls", "ws", "wss")
 _TIME_TO_CONNECT = 5.0
+_TIME_TO_GREET = 10.0
 _TIME_BETWEEN_COUNTS = 1.0
 _LARGEST_INLINE_TASK = 2**17  # bytes; a larger one is sent once, and stays on the workers
 WAIT_VARIABLE = "RELIA_WORKER_WAIT"
@@ -50,29 +54,45 @@ def _patience() -> float:
         raise InputError(Mistake("It is not a number.", "Give seconds, or inf.", WAIT_VARIABLE)) from None
 
 
-def _connect(address: str) -> Any:
-    require_extra("cluster", "--scheduler", "distributed")
-    from distributed import Client
-    from distributed.comm import get_address_host_port
+def _host_and_port(address: str) -> tuple[str, int]:
+    with suppress(ValueError):
+        parts = urlsplit(address if "://" in address else f"tcp://{address}")
+        if parts.scheme in _SCHEMES and parts.hostname and parts.port and not parts.path:
+            return parts.hostname, parts.port
+    raise InputError(
+        Mistake(f"'{address}' is no scheduler's address.", "Write it as tcp://HOST:PORT.", "--scheduler")
+    )
 
-    try:
-        host, port = get_address_host_port(address)
-        if not host or not 0 < port < 2**16:
-            raise ValueError(address)
-    except (ValueError, TypeError, KeyError, NotImplementedError, ImportError):
-        raise InputError(
-            Mistake(f"'{address}' is no scheduler's address.", "Write it as tcp://HOST:PORT.", "--scheduler")
-        ) from None
+
+def _greet(address: str) -> Any:
+    """Dask waits for ever on a port that is open but is no scheduler's, so it does so in a thread."""
+    from distributed import Client
+
     # What goes wrong is said once, in relia's words.
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    client: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            client.set_result(Client(address, timeout=_TIME_TO_CONNECT, set_as_default=False, name="relia"))
+        except Exception as error:
+            client.set_exception(error)
+
+    with warnings.catch_warnings(action="ignore"):
+        threading.Thread(target=connect, daemon=True).start()
+        return client.result(_TIME_TO_GREET)
+
+
+def _connect(address: str) -> Any:
+    require_extra("cluster", "--scheduler", "distributed")
+    place = _host_and_port(address)
     try:
-        # Dask would keep knocking at a closed port until its time is up.
-        socket.create_connection((host, port), _TIME_TO_CONNECT).close()
-        with warnings.catch_warnings(action="ignore"):
-            return Client(address, timeout=_TIME_TO_CONNECT, set_as_default=False, name="relia")
+        # Dask is slow to import, and would keep knocking at a closed port until its time is up.
+        socket.create_connection(place, _TIME_TO_CONNECT).close()
+        return _greet(address)
     except Exception as error:
         raise AnalysisError(
-            f"No Dask scheduler could be reached at {address} ({error or type(error).__name__}). "
+            f"No Dask scheduler could be reached at {address} ({str(error) or 'no answer'}). "
             "Start one with `dask scheduler` and give the address that it prints, or leave out --scheduler."
         ) from None
 

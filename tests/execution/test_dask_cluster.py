@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+import relia_cli
 from relia_cli.errors import AnalysisError, InputError
 from relia_cli.execution.runtime import Runtime
 
@@ -104,15 +105,15 @@ def test_one_worker_two_and_dask_agree(desk, cluster, model, solver):
         f"""
         variables:
           c: {{dist: lognormal, mean: 40, std: 8}}
-          V: {{dist: gumbel, mean: 700, std: 70}}
+          V: {{dist: normal, mean: 700, std: 70}}
         limit_states: {{g: q - V}}
         model: {{python: "model.py:f", inputs: {{c: c}}, outputs: [q], {model}}}
         solver: {solver}
         """,
     )
     one, two, dask = (
-        desk.answer(desk.start("run", "problem.yaml", "--fresh", *options))
-        for options in (("--workers", 1), ("--workers", 2), ("--scheduler", cluster.address))
+        relia_cli.run(desk.folder / "problem.yaml", allow_code=True, **options).to_dict()
+        for options in ({"workers": 1}, {"workers": 2}, {"scheduler": cluster.address})
     )
     assert 0 < one["limit_states"]["g"]["pf"] < 0.1
     assert one == two == dask
@@ -156,10 +157,14 @@ def test_the_cluster_is_lost_piece_by_piece(desk, cluster, monkeypatch):
         list(runtime.map(abs, [1]))
 
 
-def test_an_unreachable_scheduler():
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+@pytest.mark.parametrize("listens", [False, True])
+def test_a_closed_port_and_a_silent_one(listens, monkeypatch):
+    monkeypatch.setattr("relia_cli.execution.cluster._TIME_TO_GREET", 0.3)
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if listens:
+            port.listen()
+        address = f"tcp://127.0.0.1:{port.getsockname()[1]}"
         with pytest.raises(AnalysisError, match=f"No Dask scheduler could be reached at {address}"):
             Runtime(scheduler=address).__enter__()
 

@@ -3,6 +3,8 @@ import sys
 
 import pytest
 
+import relia_cli
+
 PROBLEM = """
 variables:
   c: {dist: lognormal, mean: 40, std: 8}
@@ -31,6 +33,11 @@ if __name__ == "__main__":
 """
 
 
+def run_to_the_end(desk, **options):
+    out = desk.folder / "outputs"
+    return relia_cli.run(desk.folder / "problem.yaml", allow_code=True, out=out, **options).to_dict()
+
+
 @pytest.mark.parametrize(
     ("kind", "interrupt"),
     [
@@ -56,21 +63,24 @@ def test_a_stopped_command_leaves_no_solver_and_repeats_no_finished_run(desk, ki
     assert "Traceback" not in relia.communicate(timeout=30)[1]
     desk.until(lambda: not desk.is_running(note.read_text()), seconds=10)
 
-    resumed = desk.answer(desk.start("run", "problem.yaml"))
+    resumed = run_to_the_end(desk)
     calls = desk.calls()
     assert [call for call in set(calls) if calls.count(call) > 1] == [calls[5]]
     assert resumed["solver_runs"] == {"made": 8, "reused": 5, "failed": 0}
 
-    unbroken = desk.answer(desk.start("run", "problem.yaml", "--fresh", "--workers", 2))
+    unbroken = run_to_the_end(desk, fresh=True, workers=2)
     assert unbroken["solver_runs"] == {"made": 13, "reused": 0, "failed": 0}
     assert 0 < unbroken["limit_states"]["g"]["pf"] < 1
     assert resumed | {"solver_runs": None} == unbroken | {"solver_runs": None}
 
 
-def test_a_failure_at_the_means_shows_the_models_own_error(desk):
-    desk.write("problem.yaml", PROBLEM % "command: [python3, solver.py]")
-    desk.write("solver.py", "raise SystemExit('no licence left')")
+def test_a_failure_at_the_means_shows_the_models_own_error_until_it_is_repaired(desk):
+    desk.write("problem.yaml", PROBLEM % "python: 'solver.py:capacity'")
+    desk.write("solver.py", "def capacity(c): print('solving'); open('licence.dat'); return 18 * c")
     relia = desk.start("run", "problem.yaml")
     stderr = relia.communicate(timeout=60)[1]
     assert relia.returncode == 1
-    assert "no licence left" in stderr
+    assert "FileNotFoundError" in stderr
+    assert "licence.dat" in stderr
+    desk.write("licence.dat", "")
+    assert desk.answer(desk.start("run", "problem.yaml"))["solver_runs"]["failed"] == 0

@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import relia_cli
+
 EXAMPLES = Path(__file__).parents[2] / "problems" / "own_models"
 SAMPLES = 1_000_000
 
@@ -46,7 +48,7 @@ def pile(rng):
 
 
 @pytest.mark.parametrize("fails", [footing, slope, clay, pile])
-def test_example(desk, fails):
-    result = desk.answer(desk.start("run", EXAMPLES / f"{fails.__name__}.yaml", "--workers", 2))
-    (answer,) = result["limit_states"].values()
-    assert answer["pf"] == pytest.approx(fails(np.random.default_rng(0)).mean(), rel=0.2)
+def test_example(fails):
+    result = relia_cli.run(EXAMPLES / f"{fails.__name__}.yaml", allow_code=True, workers=2)
+    (answer,) = result.limit_states.values()
+    assert answer.pf == pytest.approx(fails(np.random.default_rng(0)).mean(), rel=0.2)
