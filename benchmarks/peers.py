@@ -249,6 +249,9 @@ def main():
     sound = True
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), options.scale, options.repeats, options.verbose)
+        bench.timed(
+            bench.relia("run", WINKLER, {"method": "mcs", "samples": 10**4}), 1
+        )  # writes the bytecode
         for row in options.rows or ROWS:
             for figure in ROWS[row](bench):
                 judged = figure.target and options.scale == 1

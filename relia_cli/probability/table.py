@@ -32,19 +32,20 @@ class QuantileTable:
             allowed = TOLERANCE * CELLS_PER_UNIT * end + 4 * np.spacing(np.abs(middle))
             sound = np.abs(np.polyval(cubics, 0.5) - middle) <= allowed / 2
         cubics[:, ~sound] = cubics[:, :1] = cubics[:, -1:] = np.nan
-        self.cubics = cubics
+        self.cubics = np.ascontiguousarray(cubics.T)
 
     def look_up(self, z: Array, exact: Callable[[Array], Array]) -> Array:
         with np.errstate(all="ignore"):
             within = z * CELLS_PER_UNIT
-            scratch = np.floor(within)
-            within -= scratch
-            cell = scratch.astype(np.intp)
-            cell += REACH * CELLS_PER_UNIT
-            x: Array = self.cubics[0].take(cell, mode="clip")
-            for coefficients in self.cubics[1:]:
+            within += REACH * CELLS_PER_UNIT
+            cell = within.astype(np.intp)
+            within -= cell
+            cube, square, slope, start = np.moveaxis(self.cubics.take(cell, axis=0, mode="clip"), -1, 0)
+            x: Array = cube * within
+            for coefficient in (square, slope):
+                x += coefficient
                 x *= within
-                x += coefficients.take(cell, mode="clip", out=scratch)
+            x += start
         missed = np.isnan(x)
         if missed.any():
             x[missed] = exact(z[missed])

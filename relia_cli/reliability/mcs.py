@@ -45,7 +45,7 @@ def _scale(structure: Structure) -> Scale:
     if structure.shares_out_runs:
         return Scale(min(chunk, 2**12), 2**12, 1024, 0.05, 100_000)
     if structure.program.model:
-        return Scale(min(chunk, 2**13), 2**16, 2**14, 0.01, 2_000_000)
+        return Scale(min(chunk, 2**13), 2**16, 2**14, 0.01, 2 * 10**7 // structure.program.width)
     return Scale(chunk, 16 * chunk, 2**14, 0.01, min(10**8, 10**9 // entries))
 
 
@@ -159,17 +159,19 @@ def analyse_all(structure: Structure, options: Options) -> Analysis:
                 advance(size)
             more = simulation.shortfall(cov) if cov else 0
     simulation.record()
+    names = structure.limit_states
     estimates = [
         Estimate(
             "mcs",
             sampled=count.sampled(),
             history=tuple(history),
-            notices=_precision_notices(count, cov, options),
+            notices=_precision_notices(name, count, cov, options),
             details={"sampler": options.sampler},
         )
-        for count, history in zip(simulation.counts, simulation.histories, strict=True)
+        for name, count, history in zip(
+            (*names, "system"), simulation.counts, simulation.histories, strict=False
+        )
     ]
-    names = structure.limit_states
     by_name = dict(zip(names, estimates, strict=False))
     if len(names) == 1:
         return Analysis(by_name)
@@ -178,7 +180,7 @@ def analyse_all(structure: Structure, options: Options) -> Analysis:
     return Analysis(by_name, estimates[-1], shares)
 
 
-def _precision_notices(count: Count, cov: float | None, options: Options) -> tuple[Notice, ...]:
+def _precision_notices(name: str, count: Count, cov: float | None, options: Options) -> tuple[Notice, ...]:
     if not count.rarer:
         return ()  # the interval is then the whole answer, and is reported as such
     cut_short = options.samples is not None and count.samples < options.samples
@@ -186,7 +188,7 @@ def _precision_notices(count: Count, cov: float | None, options: Options) -> tup
         return ()
     limit = "solver.samples" if options.samples and not cut_short else "solver.max_calls"
     message = (
-        f"Sampling stopped after {count.samples:,} points and {count.failures:,} failures, "
+        f"{name}: sampling stopped after {count.samples:,} points and {count.failures:,} failures, "
         f"at a COV of {count.scatter:.2g}"
     )
     if cov:
