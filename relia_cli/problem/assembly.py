@@ -36,12 +36,9 @@ def assemble(
     if not isinstance(data, dict):
         message = f"Expected keys such as 'variables:' and 'limit_states:', but found {described(data)}."
         mistakes.stop((), message, "Start from an example, with 'relia new'.", mistakes.line_of((0,)))
-    for section, key in _SHORT_FORMS:
-        if isinstance(data.get(section), str) and ":" not in data[section]:
-            data[section] = {key: data[section]}
-    if isinstance(data.get("correlation"), list):
-        data["correlation"] = {"pairs": data["correlation"]}
+    _expand_short_forms(data)
     apply_settings(data, settings, mistakes)
+    _expand_short_forms(data)
     if (as_number(data.get("format")) or 0) > limits.FORMAT:
         message = (
             f"The file has format {data['format']}, which is newer than this relia reads ({limits.FORMAT})."
@@ -52,6 +49,14 @@ def assemble(
     except TooLarge:
         message = f"The formulas are too large: their limit is {limits.LIST_WORK:,} terms, counting each row."
         mistakes.stop((), message, "Use fewer operations on long lists.")
+
+
+def _expand_short_forms(data: Data) -> None:
+    for section, key in _SHORT_FORMS:
+        if isinstance(data.get(section), str) and ":" not in data[section]:
+            data[section] = {key: data[section]}
+    if isinstance(data.get("correlation"), list):
+        data["correlation"] = {"pairs": data["correlation"]}
 
 
 def _compile(data: Data, mistakes: Mistakes, source: Path | None, folder: Path) -> Problem:

@@ -22,6 +22,10 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(r"\s*(?:[(\[].*|,.*)")
+_UNIT_CELL = re.compile(
+    r"\(.*\)|\[.*\]|%|°|deg(?:rees?)?|[kMG]?Pa|[pk]s[fi]|[tp][sc]f|bar|[kM]?Nm?|[mck]?m|ft|in|k?g|t|s|[^\W\d]+/\S+",
+    re.IGNORECASE,
+)
 _DIGITS = r"[+-]?(?:[1-9]\d{0,2}(?:[%s' ]\d{3})+|\d*)(?:[%s]\d*)?(?:[eE][+-]?\d+)?\s*%%?"
 _STYLES = {"point": re.compile(_DIGITS % (",", ".")), "comma": re.compile(_DIGITS % (".", ","))}
 
@@ -48,8 +52,8 @@ def read_column(text: str, heading: str | None, variable: str, decimal: str | No
     _check_widths(rows, header, delimiter)
     cells = [(row.line, plain_signs(row.cells[place][:400])) for row in rows if place < len(row.cells)]
     cells = [(line, cell) for line, cell in cells if cell.lower() not in _MISSING]
-    if cells and cells[0][0] == header.line + 1 and not re.match(r"[-+<>~.,]*\s*\d", cells[0][1]):
-        del cells[0]  # a row of units
+    if cells and cells[0][0] == header.line + 1 and _holds_units(rows[0], cells[0][1]):
+        del cells[0]
     style = decimal or _decimal_sign(cells, delimiter)
     return Column([_number(line, cell, style) for line, cell in cells], skipped)
 
@@ -141,6 +145,11 @@ def _may_be_one_column(text: str, header: _Row, rows: list[_Row]) -> bool:
 def _is_number(cell: str) -> bool:
     cell = plain_signs(cell[:400])
     return any(map(str.isdigit, cell)) and any(style.fullmatch(cell) for style in _STYLES.values())
+
+
+def _holds_units(row: _Row, cell: str) -> bool:
+    """A damaged first value must not pass for a unit."""
+    return _UNIT_CELL.fullmatch(cell) is not None and not any(map(_is_number, row.cells))
 
 
 def _drop_footer(rows: list[_Row], place: int) -> list[int]:

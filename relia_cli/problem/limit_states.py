@@ -2,7 +2,7 @@
 
 from relia_cli.problem import limits
 from relia_cli.problem.fields import read_choice, read_formulas
-from relia_cli.problem.formula.graph import RANDOM
+from relia_cli.problem.formula.graph import RANDOM, Graph
 from relia_cli.problem.formula.margins import margin, safety_factor
 from relia_cli.problem.mistakes import Mistakes
 from relia_cli.problem.namespace import Namespace, Written
@@ -10,6 +10,7 @@ from relia_cli.problem.section import Data
 from relia_cli.problem.spelling import described, listed, plain_signs, quoted, suggestion
 
 _KEY = ("limit_states",)
+_DROP_THE_ZERO = "If it states failure, write the margin alone, without <= 0."
 
 
 def read_limit_states(data: object, names: Namespace) -> dict[str, Written | None]:
@@ -32,6 +33,11 @@ def build_limit_states(written: dict[str, Written | None], names: Namespace) -> 
     for name, formula in written.items():
         if (node := names.compile(formula)) is not None:
             with names.mistakes.at((*_KEY, name)):
+                if _reads_as_failure_condition(names.graph, node):
+                    message = (
+                        f"{name} is read as the safe condition, and the means break it. {_DROP_THE_ZERO}"
+                    )
+                    names.mistakes.warn("ambiguous_formula", message)
                 node = keys[f"limit_states.{name}"] = margin(names.graph, node)
                 if node not in factors:
                     factors[node] = safety_factor(names.graph, node, named)
@@ -44,6 +50,15 @@ def build_limit_states(written: dict[str, Written | None], names: Namespace) -> 
         message = "No limit state depends on a random variable."
         names.mistakes.add(_KEY, message, "Use the variables in the formulas or in the model's inputs.")
     return keys
+
+
+def _reads_as_failure_condition(graph: Graph, index: int) -> bool:
+    """Textbooks write failure as R - S <= 0, which here would state the opposite."""
+    if graph[index].operation not in ("<", "<="):
+        return False
+    left, right = (graph[part] for part in graph[index].arguments)
+    is_zero = right.operation == "number" and right.detail == 0
+    return is_zero and left.value is not None and bool((left.value > 0).all())
 
 
 def read_system(data: Data, limit_states: list[str], mistakes: Mistakes) -> tuple[tuple[str, ...], ...]:

@@ -172,7 +172,8 @@ class _Reader:
                         ended.key, "<< merges keys and values only.", "Write <<: *name.", key.line
                     )
             elif name in block:
-                message = f"{quoted(name)} is given twice, on lines {block.lines[name]} and {key.line}."
+                lines = f", on lines {block.lines[name]} and {key.line}" * (block.lines[name] != key.line)
+                message = f"{quoted(name)} is given twice{lines}."
                 self.mistakes.add((*ended.key, name), message, "Remove or rename one of them.", key.line)
             else:
                 block[name], block.lines[name] = _value(item), key.line

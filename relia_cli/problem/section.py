@@ -12,7 +12,7 @@ from relia_cli.problem.spelling import Unreadable, described, keyword, nearest, 
 
 Data: TypeAlias = dict[str, Any]
 
-_TOP_LEVEL = ("constants", "correlation", "define", "model", "limit_states", "system", "solver", "design")
+TOP_LEVEL = ("constants", "correlation", "define", "model", "limit_states", "system", "solver", "design")
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Section:
             mistakes.explain(key)
             return {}
         given = {name: value for name, value in data.items() if name in self.fields}
-        meant = {self._unknown(name, key, mistakes) for name in data if name not in self.fields}
+        meant = {self._unknown(name, data[name], key, mistakes) for name in data if name not in self.fields}
         for name in self.required:
             if name not in data and name not in meant:
                 mistakes.add(key, f"{quoted(name)} is missing.", f"For example: {self.example}")
@@ -67,14 +67,16 @@ class Section:
         data.update(sound)
         return sound
 
-    def _unknown(self, name: str, key: Key, mistakes: Mistakes) -> str | None:
+    def _unknown(self, name: str, value: object, key: Key, mistakes: Mistakes) -> str | None:
         """Report it, and give the key that was probably meant."""
         match = nearest(name, [*self.fields, *self.synonyms])
         meant = self.synonyms.get(match, match) if match else None
         if ":" in name or "=" in name:
             meant = self.spelling(name.replace("=", ":").partition(":")[0])
             remedy = "Write key: value, with a colon and then a space."
-        elif key and name in _TOP_LEVEL:
+        elif not key and isinstance(value, dict) and "dist" in map(keyword, value):
+            meant, remedy = "variables", "Indent it under 'variables:'."
+        elif key and name in TOP_LEVEL:
             remedy = "It belongs at the top level: remove its indentation."
         else:
             remedy = synonyms.KEY_REMEDIES.get(keyword(name)) or suggestion(

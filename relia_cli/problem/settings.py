@@ -146,8 +146,6 @@ def _opened(data: Data, place: Place, entry: Any, holder: Any) -> Any:
         return {}
     if place == ("design", "target_beta"):
         return dict.fromkeys(_at(data, ("limit_states",)), entry)
-    if place == ("solver",):
-        return {"method": entry}
     raise Unreadable(f"{quoted(entry)} is a single value, with no rows or keys.", "Set the whole value.")
 
 

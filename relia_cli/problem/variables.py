@@ -15,7 +15,7 @@ from relia_cli.problem.namespace import Namespace, Written
 from relia_cli.problem.probes import trial_values
 from relia_cli.problem.program import Law
 from relia_cli.problem.schema import PARAMETERS, VARIABLE
-from relia_cli.problem.section import Data
+from relia_cli.problem.section import TOP_LEVEL, Data
 from relia_cli.problem.spelling import as_number, plain_signs, printable
 from relia_cli.result import VariableSummary, strict_json
 
@@ -47,6 +47,9 @@ class Variables:
         example = "R: {dist: normal, mean: 150, std: 15}"
         for name, entry in self.names.entries(data, ("variables",), example, limits.VARIABLES).items():
             key = ("variables", name)
+            if name in TOP_LEVEL and isinstance(entry, dict) and "dist" not in entry:
+                message = f"The section '{name}' is indented under 'variables'."
+                self.names.mistakes.stop(key, message, "Remove its indentation.")
             self.declared.append(name)
             for bound, words in _NO_BOUND.items() if isinstance(entry, dict) else ():
                 if bound in entry and plain_signs(str(entry[bound])).lower().lstrip("+") in words:

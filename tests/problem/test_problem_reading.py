@@ -154,6 +154,7 @@ def test_names(structure_of, declared, used):
         ("constants: &a {b: *a}", 1, "anchor"),
         ("title: a\n---\ntitle: b", 3, "second document"),
         ("format: 2\nnovelty: 1", 1, "newer"),
+        ("variables:\nR: {dist: normal, mean: 1, std: 1}", 2, "Indent it"),
         ("solvr: {}", 1, "Did you mean 'solver'"),
         ("solver:\n  method: from", 2, "Did you mean 'form'"),
         ("solver:\n  system: series", 2, "top level"),

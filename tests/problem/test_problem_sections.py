@@ -106,6 +106,8 @@ def test_one_mistake_at_its_key(mistakes_of, text, key, says):
         ("constants: {a: {value: 1, unit: deg}}\nlimit_states: {g: R*cos(a) - S}", ["angle_in_degrees"]),
         ("limit_states: {g: =LOG(R) - S}", ["ambiguous_formula"]),
         ("limit_states: {g: =-S^2 + R}", ["ambiguous_formula"]),
+        ("limit_states: {g: R - S <= 0}", ["ambiguous_formula"]),
+        ("limit_states: {g: S - R <= 0}", []),
         ("limit_states: {g: -S^2 + log(R)}", []),
         ("limit_states: {g: R, h: S}\nsystem: [[g]]", ["outside_system"]),
         (DESIGN + "{lower: 1, upper: 2, value: 20}", ["outside_design_bounds"]),

@@ -58,6 +58,8 @@ def test_a_mean_under_the_table_is_not_a_test():
         ("id;c\nB1;21,5\nB2;18.5\n", "line 3.*one decimal sign"),
         ("id;c\nB1;<5\nB2;18\n", "'<5', on line 2"),
         ("id;c\nB1;21\nB2;#DIV/0!\n", "line 3"),
+        ("c\nabout 21\n18\n19\n", "line 2"),
+        ("c\n#DIV/0!\n18\n19\n", "line 2"),
         ("id;cu\nB1;21\n", "Did you mean 'cu'"),
         ("c (kPa);c (psi)\n21;3\n", "2 columns"),
         ('id,c,note\nB1,21,"open\nB2,18,\nB3,19,\n', "never closed"),
