@@ -118,7 +118,7 @@ class _Learner:
 
     def _survey(self, count: int) -> _Survey:
         """Sample the belief, first moving the proposal until it covers wherever the rare outcome may be."""
-        for _ in range(5):
+        for attempt in range(5):
             u, weights = self.proposal.draw(self.rng, count)
             scores = self.belief.scores(u)
             if weights[self.side * scores.z <= 0].sum() > 0.6:
@@ -130,6 +130,9 @@ class _Learner:
             self.proposal = Proposal.covering(u, target, self.rng)
             if not target.any() or target.sum() ** 2 > 0.02 * count * (target @ target):
                 break
+            if attempt % 2 and (points := self._design_points()):
+                # In many dimensions a few samples carry all the weight, and their centres are mostly noise.
+                self.proposal = self.proposal.joined_by(np.array([point.u for point in points]))
         doubt = self.belief.doubt(u, weights, scores, self.rng)
         # Three times what the surrogate's own correlations imply, since they are only a model.
         coherence = min(1.0, max(3 * doubt.coherence, _FEW_RUNS / len(self.runs.u)))
@@ -137,7 +140,7 @@ class _Learner:
         return _Survey(u, weights, scores, doubt, *bounds)
 
     def _rare(self, g: Array) -> Mask:
-        return fails(g) == (self.side > 0)
+        return np.asarray(fails(g) == (self.side > 0))
 
     def _scouts(self, survey: _Survey) -> Array:
         """Points believed ordinary: beside the known regions, and as far out as another could matter."""

@@ -40,6 +40,11 @@ class Proposal:
             centres = members @ points / members.sum(axis=1, keepdims=True)
         return cls(centres, members.mean(axis=1))
 
+    def joined_by(self, centres: Array) -> "Proposal":
+        """With half of the weight on more centres."""
+        shares = np.concatenate([self.shares, np.full(len(centres), 1 / len(centres))])
+        return Proposal(np.vstack([self.centres, centres]), shares / shares.sum())
+
     def draw(self, rng: np.random.Generator, count: int) -> tuple[Array, Array]:
         """Points, and the probability that each stands for."""
         dimension = self.centres.shape[1]

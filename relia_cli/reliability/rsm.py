@@ -75,6 +75,7 @@ class _Search:
         self.origin = np.zeros(runs.limit.dimension)
         self.centre, self.spread, self.stride = self.origin, _FIRST_SPREAD, _STRIDE
         self.axes = np.eye(runs.limit.dimension)
+        self.surface: Surface | None = None
         self.trials: list[_Trial] = []
         self.history: list[dict[str, float]] = []
         self.times_lost = self.times_undefined = 0
@@ -86,12 +87,12 @@ class _Search:
         star = star[[not (self.runs.u == point).all(axis=1).any() for point in star]]
         if self.runs.left <= len(star):
             return self._out_of_calls()
-        self.runs.run(star)
+        self.runs.run(star, _row(self.surface) if self.surface else None)
         if np.isfinite(self.runs.g).sum() < 3 or not self.runs.defined[0]:
             return _no_answer(
                 "g is undefined at or around the medians, so no surface fits. Use method: active."
             )
-        surface = self.fit(self.runs, self.centre, self.spread)
+        surface = self.surface = self.fit(self.runs, self.centre, self.spread)
         points = self._design_points(surface)
         target = points[0].u if points else _tangent_point(_row(surface), self.centre)
         if target is None or np.linalg.norm(self.centre) > _REACH:
