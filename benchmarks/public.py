@@ -60,7 +60,8 @@ def main():
         everything += runs
         times.append(statistics.median(run["seconds"] for run in runs))
         print(
-            f"{name:24}{max(run['pf_error'] for run in runs):10.1%}{max(run['beta_error'] for run in runs):10.1e}"
+            f"{name:24}{max(run['pf_error'] for run in runs):10.1%}"
+            f"{max(run['beta_error'] for run in runs):10.1e}"
             f"{sum(run['covered'] for run in runs):9}{statistics.median(run['calls'] for run in runs):11,.0f}"
             f"{times[-1]:9.2f}  {' '.join(sorted(set().union(*(run['warnings'] for run in runs))))}",
             flush=True,

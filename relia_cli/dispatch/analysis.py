@@ -84,9 +84,9 @@ def describe(
             )
             for name, estimate in analysis.limit_states.items()
         },
-        system=analysis.system and limit_state_result(structure, analysis.system, is_system=True),
+        system=limit_state_result(structure, analysis.system, is_system=True) if analysis.system else None,
         model_calls=structure.model_calls,
-        solver_runs=runs and {"made": runs.made, "reused": runs.reused, "failed": runs.failed},
+        solver_runs={"made": runs.made, "reused": runs.reused, "failed": runs.failed} if runs else None,
         drawing=_drawing(problem, means) if draw else None,
         warnings=list(dict.fromkeys(warnings)),
     )

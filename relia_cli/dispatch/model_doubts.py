@@ -26,7 +26,10 @@ def mean_notices(name: str, margin: Array, estimate: Estimate) -> list[Notice]:
             "the limit state is undefined at the variables' means, which counts as failure. Check its formula"
         )
     elif fails(margin).any():
-        state = f"it already fails at the variables' means (g = {margin.min():.4g}). Failure is g <= 0: check its sign and units"
+        state = (
+            f"it already fails at the variables' means (g = {margin.min():.4g}). "
+            "Failure is g <= 0: check its sign and units"
+        )
     elif estimate.points and estimate.points[0].beta < 0:
         state = "it holds at the variables' means but fails at their medians, so FORM's β is negative"
     else:
@@ -52,8 +55,8 @@ def range_notices(name: str, model: Model | None, structure: Structure, estimate
     if not faults:
         return []
     message = (
-        f"{name}: the design point has {', '.join(faults)}, outside the range of {model.name}, so its β is not "
-        "physical. Use distributions that stay in range: lognormal, or lower and upper cuts."
+        f"{name}: the design point has {', '.join(faults)}, outside the range of {model.name}, "
+        "so its β is not physical. Use distributions that stay in range: lognormal, or lower and upper cuts."
     )
     return [Notice("outside_model_range", message)]
 
@@ -62,9 +65,11 @@ def run_notices(structure: Structure) -> list[Notice]:
     runs = structure.program.model.runs if structure.program.model else None
     if runs is None or not runs.failed:
         return []
-    kept = f" They are kept in {runs.kept_in}, and --retry-failed runs them again." if runs.kept_in else ""
+    kept = (
+        f" The first are kept in {runs.kept_in}, and --retry-failed runs them again." if runs.kept_in else ""
+    )
     message = (
-        f"{runs.failed:,} of {runs.made + runs.reused:,} model runs gave no result, and count as failures.{kept} "
-        f"The first said: {runs.first_error}"
+        f"{runs.failed:,} of {runs.made + runs.reused:,} model runs gave no result, "
+        f"and count as failures.{kept} The first said: {runs.first_error}"
     )
     return [Notice("undefined_samples", message)]

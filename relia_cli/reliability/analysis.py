@@ -49,9 +49,17 @@ def analyse(structure: Structure, options: Options) -> Analysis:
 
 
 def _estimate(solve: Solve, limit: LimitState, options: Options) -> Estimate:
+    spent_before = limit.structure.model_calls
     method, estimate = METHODS[options.method], solve(limit, options)
     if method.kind != "point" or not estimate.converged or not check.is_wanted(limit.structure, options):
         return estimate
+    if options.max_calls is not None:
+        # Half of what is left goes to the check, and half to a search that it may resume.
+        options = replace(
+            options, max_calls=(options.max_calls - limit.structure.model_calls + spent_before) // 2
+        )
+        if not check.is_affordable(options):
+            return estimate
 
     def resume(points: Array, samples: Array) -> Estimate:
         return solve(limit, options, points if method.resumes_from == "points" else samples)
@@ -67,6 +75,6 @@ def _system(solve: Solve, structure: Structure, estimates: dict[str, Estimate], 
         system = solve(systems.system_limit_state(structure, estimates), options)
         return systems.within_bounds(structure, system, estimates)
     system = systems.first_order_system(structure, estimates, options)
-    if not system.converged or not check.is_wanted(structure, options):
+    if not system.converged or not (check.is_wanted(structure, options) and check.is_affordable(options)):
         return system
     return check.checked_system(systems.system_limit_state(structure, estimates), options, system)

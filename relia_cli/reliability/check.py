@@ -22,6 +22,7 @@ from relia_cli.reliability.survey import Survey
 _COV = 0.025
 _CALLS = 1_000_000
 _SOLVER_RUNS = 400
+_FEWEST_CALLS = 200
 _TOLERATED_RATIO = 1.5
 
 # resume(design points, sampled points): the method's answer when it searches again from either.
@@ -30,6 +31,10 @@ Resume = Callable[[Array, Array], Estimate]
 
 def is_wanted(structure: Structure, options: Options) -> bool:
     return not structure.expensive if options.check is None else options.check
+
+
+def is_affordable(options: Options) -> bool:
+    return options.max_calls is None or options.max_calls >= _FEWEST_CALLS
 
 
 def checked(
@@ -55,8 +60,9 @@ def checked(
     if _finds_nearer(survey, estimate):
         nearest = min(survey.distance, lengths(survey.witnesses).min(initial=np.inf))
         message = (
-            f"{limit.name}: the check found the limit state at a distance of {nearest:.3f}, nearer than the design "
-            f"point that {estimate.method} reports at {abs(estimate.points[0].beta):.3f}. Use method auto."
+            f"{limit.name}: the check found the limit state at a distance of {nearest:.3f}, "
+            f"nearer than the design point that {estimate.method} reports at "
+            f"{abs(estimate.points[0].beta):.3f}. Use method auto."
         )
         notices += (Notice("form_inaccurate", message),)
     elif estimate.points:
@@ -78,9 +84,14 @@ def checked_system(limit: LimitState, options: Options, estimate: Estimate) -> E
 def _sample(limit: LimitState, options: Options, estimate: Estimate) -> tuple[Estimate, Survey]:
     if not limit.structure.expensive:
         known = np.array([point.u for point in estimate.points]) if estimate.points else None
-        return explore_and_sample(limit, Options(seed=options.seed, cov=_COV, max_calls=_CALLS), known)
+        return explore_and_sample(
+            limit,
+            Options(seed=options.seed, cov=_COV, max_calls=min(_CALLS, options.max_calls or _CALLS)),
+            known,
+        )
+    budget = Budget(limit, min(_SOLVER_RUNS, options.max_calls or _SOLVER_RUNS))
     options = Options(seed=options.seed, cov=0.12)
-    survey = Survey(Budget(limit, _SOLVER_RUNS), options, thrifty=True)
+    survey = Survey(budget, options, thrifty=True)
     for point in estimate.points:
         survey.add(point)
     return importance.sample(survey, choose_proposal(survey, options.stream("proposal")), options), survey

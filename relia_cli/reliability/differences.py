@@ -86,7 +86,7 @@ def measure_noise(
         return SMOOTH
     # A random direction sees 1/sqrt(dimension) of the gradient.
     slope = np.sqrt(dimension) * np.quantile(slopes, 0.7)
-    differences = Differences(min(1.0, float(np.quantile(scatter, 0.25) / slope)))
+    differences = Differences(min(1.0, float(np.quantile(scatter[slopes > 0], 0.25) / slope)))
     if differences.central and lines >= MANY_LINES:
         closer, _ = _roughness(g, centres, reach / 8, rng)
         if np.linalg.norm(closer / slope) < 0.15 * np.linalg.norm(scatter / slope):
@@ -97,7 +97,7 @@ def measure_noise(
 def _roughness(
     g: Callable[[Array], Array], centres: Array, reach: float, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """The scatter of g about a polynomial, and its slope, on a line through each centre where it is defined."""
+    """The scatter of g about a polynomial, and its slope, on each line where g is defined throughout."""
     count, dimension = centres.shape
     # Uneven spacing, so that no staircase or ripple can fall in step with the points.
     spacing = np.linspace(-1, 1, _PROBE_POINTS) + rng.uniform(-0.08, 0.08, _PROBE_POINTS)

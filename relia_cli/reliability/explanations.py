@@ -28,16 +28,18 @@ def doubts(name: str, estimate: Estimate, is_system: bool = False) -> list[Notic
         return notices
     if (counted := sampled or estimate.check) and counted.undefined:
         message = (
-            f"{name}: the limit state is undefined at {counted.undefined:,} of {counted.samples:,} samples, which "
-            "count as failures. If they are not, bound the variables with lower and upper, or mend the formula."
+            f"{name}: the limit state is undefined at {counted.undefined:,} of {counted.samples:,} "
+            "samples, which count as failures. If they are not, bound the variables with lower and upper, "
+            "or mend the formula."
         )
         notices.append(Notice("undefined_samples", message))
     if len(regions := significant(estimate.points, _SECOND_REGION)) > 1 and regions[0].beta > 0:
         indices = ", ".join(f"{point.beta:.3f}" for point in regions[:6]) + ", …" * (len(regions) > 6)
         covered = sampled is not None or estimate.method == "sorm"
         message = (
-            f"{name}: it can fail in {len(regions)} distinct ways, with design points at β = {indices}. The design "
-            f"point and importances describe only the nearest{'; p_f covers them all' if covered else ', and so does p_f'}."
+            f"{name}: it can fail in {len(regions)} distinct ways, with design points at β = {indices}. "
+            "The design point and importances describe only the nearest"
+            f"{'; p_f covers them all' if covered else ', and so does p_f'}."
         )
         notices.append(Notice("several_design_points", message))
     return notices
@@ -73,12 +75,12 @@ def why_form_differs(points: Sequence[DesignPoint], sampled: Sampled) -> str:
     if not points:
         return ""
     if points[0].beta < 0:
-        return "The median values already fail, and the safe region is not the half-space that FORM takes it for."
+        return "The median values already fail, and the edge of the safe region is not flat."
     flat, all_flat = normal_cdf(-points[0].beta), normal_cdf(-union_index(points))
     several = all_flat > (1 + _SECOND_REGION) * flat
     if sampled.pf < flat:
-        return "The limit state curves away from the means or has a corner, so less fails than beyond FORM's plane."
+        return "The limit state curves away from the means or has a corner, where FORM takes it as flat."
     if several and sampled.pf < _WORTH_A_NOTE * all_flat:
         return "There are other failure regions, which FORM leaves out."
-    curved = "The limit state curves round the means, so more fails than beyond FORM's plane"
+    curved = "The limit state curves round the means, where FORM takes it as flat"
     return curved + (", and there are other failure regions." if several else ".")

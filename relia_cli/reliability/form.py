@@ -52,14 +52,16 @@ def search_widely(survey: Survey) -> None:
 
 def _search_once(survey: Survey) -> None:
     """One search, with more work only if it gives cause for doubt."""
-    survey.search_from_origin()
-    if survey.points and not _hides_a_slope(survey):
+    ended = survey.search_from_origin()
+    if ended and survey.points and not _hides_a_slope(survey):
         return
     survey.measure_noise(lines=MANY_LINES)
     if survey.differences.central:
         survey.points.clear()
-        survey.search_from_origin()
-    if not survey.points:
+        ended = survey.search_from_origin()
+    if not ended:
+        survey.points.clear()  # the row that did not converge may hold the nearest point
+    elif not survey.points:
         survey.explore()
 
 
@@ -105,13 +107,14 @@ def first_order(survey: Survey, method: str) -> Estimate:
         reason = f"No design point was found within solver.max_calls ({survey.budget.cap:,.0f}). Raise it."
     elif survey.points:
         reason = (
-            f"The search ended at β = {survey.points[0].beta:.3f}, but the limit state is crossed nearer than "
-            "that, where the search did not converge. Use method auto, which samples."
+            f"The search ended at β = {survey.points[0].beta:.3f}, but the limit state is crossed "
+            "nearer than that, where the search did not converge. Use method auto, which samples."
         )
     else:
         reason = (
             f"The search for the design point did not converge (solver.max_iterations is "
-            f"{survey.options.max_iterations}). Allow more iterations or starts, or use method auto, which samples."
+            f"{survey.options.max_iterations}). Allow more iterations or starts, "
+            "or use method auto, which samples."
         )
     return Estimate(method, converged=False, reason=reason, history=history, details=details)
 

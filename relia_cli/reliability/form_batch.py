@@ -16,7 +16,7 @@ from relia_cli.reliability.structure import Structure, fails
 class RowPoints:
     """One local search for each row of a limit state in each case.
 
-    Where a search did not converge, beta is the first-order estimate at its last point: NaN if g is undefined.
+    Where a search did not converge, beta is first-order from its last point: NaN if g is undefined.
     """
 
     beta: Array  # (rows, cases)

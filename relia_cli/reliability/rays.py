@@ -28,7 +28,8 @@ def dots(left: Array, right: Array) -> Array:
 def spread_apart(points: Array, count: int) -> Indices:
     """Up to `count` of the points, in their order, skipping any within 20° of one already taken."""
     directions = points / np.maximum(lengths(points), 1e-300)[:, None]
-    free, chosen = np.ones(len(points), dtype=bool), []
+    free = np.ones(len(points), dtype=bool)
+    chosen: list[int] = []
     while free.any() and len(chosen) < count:
         first = int(np.argmax(free))
         chosen.append(first)

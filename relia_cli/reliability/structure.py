@@ -108,7 +108,7 @@ class Structure:
         values = self.evaluate(x, keys, split=split)
         count = max(point_count(x), point_count(self.parameters))
         margins = [np.atleast_2d(values[key]) for key in keys]
-        # A solver's run is too dear to carry on; cheap undefined points are judged once their weight is known.
+        # Solver runs are too dear to go on; cheap undefined points are judged once their weight is known.
         if self.stop_if_undefined and self.expensive and any(np.isnan(g).any() for g in margins):
             raise AnalysisError("A limit state is undefined at a point, and solver.undefined is 'error'.")
         return [g if g.shape[1] == count else np.broadcast_to(g, (len(g), count)) for g in margins]

@@ -16,7 +16,7 @@ from relia_cli.reliability.budget import Budget, BudgetSpent, default_calls
 from relia_cli.reliability.estimate import Estimate
 from relia_cli.reliability.options import Options
 from relia_cli.reliability.regions import Region
-from relia_cli.reliability.splitting import descend, plan_levels
+from relia_cli.reliability.splitting import Level, descend, plan_levels
 from relia_cli.reliability.structure import LimitState
 from relia_cli.reliability.weighted import Average
 
@@ -45,7 +45,8 @@ def simulate(region: Region, budget: Budget, options: Options, cov: float | None
     most = options.samples or np.inf
     size = int(max(20, min(4000, 2_000_000 // limit.dimension, most // 4, budget.left // 40)))
     average = Average(of_safety=region.is_safety)
-    levels, reached = [], np.empty((0, limit.dimension))
+    levels: list[Level] = []
+    reached = np.empty((0, limit.dimension))
     with suppress(BudgetSpent), limit.structure.runtime.progress(f"Sampling {limit.name}", None) as advance:
         levels, reached = plan_levels(region.depth, limit.dimension, size, rng)
         if not len(reached):
@@ -59,7 +60,7 @@ def simulate(region: Region, budget: Budget, options: Options, cov: float | None
             average.add(np.bincount(descent.ancestors).astype(float), count, descent.calls)
             advance(descent.calls)
     if not average.trials:
-        reason = f"Subset simulation spent its {budget.cap:,.0f} model calls before it had an estimate. Raise solver.max_calls."
+        reason = f"Subset simulation needs more than {budget.cap:,.0f} model calls. Raise solver.max_calls."
         return Estimate("subset", converged=False, reason=reason)
     return Estimate(
         "subset",
@@ -82,8 +83,9 @@ def _compared(name: str, estimate: Estimate, second: Estimate) -> Estimate:
         return estimate
     interval = (min(ours.interval[0], theirs.interval[0]), max(ours.interval[1], theirs.interval[1]))
     message = (
-        f"{name}: subset simulation gives p_f = {ours.pf:.3g} but importance sampling gives {theirs.pf:.3g}, so its "
-        "chains have probably missed a failure region. The interval spans both. Use method auto."
+        f"{name}: subset simulation gives p_f = {ours.pf:.3g} but importance sampling gives "
+        f"{theirs.pf:.3g}, so its chains have probably missed a failure region. "
+        "The interval spans both. Use method auto."
     )
     notices = (*estimate.notices, Notice("precision_not_met", message))
     return replace(estimate, sampled=replace(ours, interval=interval), notices=notices)

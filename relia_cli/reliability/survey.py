@@ -68,13 +68,15 @@ class Survey:
     def widen_differences(self) -> None:
         self.differences = Differences(max(10 * self.differences.noise, 1e-5))
 
-    def search_from_origin(self, try_corners: bool = True) -> None:
+    def search_from_origin(self, try_corners: bool = True) -> bool:
+        """True if the searches came to their own end, rather than to the limit on iterations."""
         rows = np.arange(len(self.origin) if self._by_row else 1)
         found = self._search(np.zeros((len(rows), self.limit.dimension)), rows)
-        gave_up = ~found.converged & (found.iterations < self.options.max_iterations) & (found.slope > 0)
-        for u in found.u[gave_up & try_corners]:
+        ended = found.converged | (found.iterations < self.options.max_iterations)
+        for u in found.u[ended & ~found.converged & (found.slope > 0) & try_corners]:
             if self._matters(float(np.linalg.norm(u))):
                 self._rescue(u, inside=False)
+        return bool(ended.all())
 
     def search_from(self, starts: Array) -> Searches:
         rows = np.zeros(len(starts), dtype=np.intp)

@@ -46,7 +46,7 @@ def first_order_system(structure: Structure, estimates: Estimates, options: Opti
     planes = {name: _planes(estimates[name]) for name in members(structure)}
     method = options.method
     if any(estimates[name].pf == 1 and not planes[name] for name in planes):
-        reason = "A limit state fails everywhere, so it has no tangent plane to build the system from. Use method auto."
+        reason = "A limit state fails everywhere, so it has no tangent plane. Use method auto."
         return Estimate(method, converged=False, reason=reason)
     if not any(all(planes[name] for name in cut) for cut in structure.cut_sets):
         return Estimate(method, sampled=Sampled(0.0, (0.0, _upper_bound(structure, estimates)), None, 0))

@@ -12,6 +12,7 @@ from relia_cli.reliability.estimate import Sampled
 _NEGLIGIBLE_SHARE = 1e-4
 # With fewer effective outcomes, their variance is itself too uncertain to stop on.
 _ENOUGH = 100
+_TOO_SMALL_TO_TELL = 10_000
 
 
 @dataclass
@@ -57,6 +58,11 @@ class Average:
         return self._sampled()
 
     def shortfall(self, name: str, cov: float | None, budget: float) -> tuple[Notice, ...]:
+        if not self.total and cov and budget < _TOO_SMALL_TO_TELL:
+            message = (
+                f"{name}: {budget:,.0f} model calls were too few to find a failure. Raise solver.max_calls."
+            )
+            return (Notice("precision_not_met", message),)
         if not self.total or (self.precise(cov) if cov else self.effective >= 30):
             return ()
         reached = (
