@@ -129,4 +129,4 @@ def _why_failed(result: Result) -> str:
         for name, state in states.items()
         if not state.converged
     ]
-    return "\n".join(reasons) or "The analysis did not converge everywhere: see the warnings."
+    return "\n".join(reasons) or "There is no answer: the warnings say why."

@@ -14,7 +14,7 @@ from typer import Argument, Option
 
 from relia_cli.cli.arguments import problems_in
 from relia_cli.cli.messages import ANSWER
-from relia_cli.cli.options import Json, Quiet
+from relia_cli.cli.options import Json, Quiet, at_home
 from relia_cli.errors import InputError, Mistake
 from relia_cli.output.text import one_line, printable
 
@@ -44,7 +44,7 @@ def new(
         _list(examples, as_json)
         return ANSWER
     source = _find(example or DEFAULT_EXAMPLE, examples)
-    file = file.expanduser() if file else Path(source.name)
+    file = at_home(file) if file else Path(source.name)
     if file.is_dir():
         raise InputError(
             Mistake("This is a folder.", f"Name a file, such as {file / source.name}."), str(file)

@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
@@ -18,6 +19,11 @@ Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only errors and warn
 Report = Annotated[bool, Option("--report", help="Also write report.html and its figures.")]
 
 
+def at_home(path: Path) -> Path:
+    """Windows shells leave ~ to the program. An unknown ~user stays as it is."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 @dataclass(frozen=True)
 class Common:
     """A command with a parameter `common` takes each of these fields as an option."""
@@ -30,9 +36,9 @@ class Common:
             help="Change a constant, a design value or a dotted path such as solver.samples. Repeatable.",
         ),
     ] = None
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for results and the journal.")] = Path(
-        "outputs"
-    )
+    out: Annotated[
+        Path, Option(metavar="DIR", callback=at_home, help="The folder for results and the journal.")
+    ] = Path("outputs")
     json: Json = False
     quiet: Quiet = False
     workers: Annotated[

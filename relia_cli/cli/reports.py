@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Argument
 
 from relia_cli.cli.messages import ANSWER, attempt, say, tell_what_was_kept
-from relia_cli.cli.options import Json, Quiet
+from relia_cli.cli.options import Json, Quiet, at_home
 from relia_cli.output.text import printable, short_path
 
 
@@ -30,7 +30,7 @@ def report(
     from relia_cli.output.report import require_report
 
     require_report()
-    files = [file for folder in folders for file in _result_files(folder.expanduser())]
+    files = [file for folder in folders for file in _result_files(at_home(folder))]
     return max(attempt(partial(_report, file, as_json, quiet), short_path(file)) for file in files)
 
 
@@ -51,7 +51,7 @@ def _report(file: Path, as_json: bool, quiet: bool) -> int:
     from relia_cli.output import store
 
     folder = file.parent
-    saved = store.add_files(report_files(store.read_result(file)), folder)
+    saved = store.add_files(file, report_files)
     if as_json:
         print(json.dumps({"source": str(file), "files": [str(folder / name) for name in saved.files]}))
     elif not quiet:

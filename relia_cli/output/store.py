@@ -3,8 +3,8 @@
 import json
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -91,11 +91,19 @@ def save(result: Result, files: Mapping[str, bytes], folder: Path) -> Saved:
         raise _unwritten(folder, error) from error
 
 
-def add_files(files: Mapping[str, bytes], folder: Path) -> Saved:
+def add_files(file: Path, make: Callable[[Result], Mapping[str, bytes]]) -> Saved:
+    """Put files that are made from a stored result beside it, and never beside a newer one."""
+    result = read_result(file)
+    files, folder = make(result), file.parent.resolve()
+    # A folder cannot be replaced where its parent cannot be written to.
+    replaceable = folder.name and os.access(folder.parent, os.W_OK)
     try:
-        return Saved(folder, tuple(files), None, tuple(managed.add(folder, files)))
+        with managed.lock(folder) if replaceable else nullcontext():
+            if read_result(file) != result:
+                raise AnalysisError("Another run has just replaced this result. Try again.")
+            return Saved(file.parent, tuple(files), None, tuple(managed.add(folder, files)))
     except OSError as error:
-        raise _unwritten(folder, error) from error
+        raise _unwritten(file.parent, error) from error
 
 
 def read_result(file: Path) -> Result:

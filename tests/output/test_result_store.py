@@ -99,3 +99,16 @@ def test_an_unreadable_result_is_bad_input(tmp_path, content, complaint):
     (tmp_path / "result.json").write_text(content)
     with pytest.raises(InputError, match=complaint):
         store.read_result(tmp_path / "result.json")
+
+
+def test_files_made_from_a_result_never_join_a_newer_one(tmp_path):
+    folder = tmp_path / "run"
+    save(GOOD, folder)
+
+    def overtaken(result):
+        save(replace(GOOD, seed=1), folder)
+        return {"report.html": b"seed 0"}
+
+    with pytest.raises(AnalysisError, match="replaced"):
+        store.add_files(folder / "result.json", overtaken)
+    assert not (folder / "report.html").exists()
