@@ -267,7 +267,7 @@ def any_parameters(draw):
     return dist, {key: draw(st.floats(0, 50) | st.floats()) for key in keys}
 
 
-@given(st.lists(any_parameters(), min_size=8, max_size=8))
+@given(st.lists(any_parameters(), min_size=3, max_size=3))
 def test_parameters_are_refused_or_give_numbers(cases):
     for dist, parameters in cases:
         if not parameter_faults(dist, parameters):

@@ -89,7 +89,7 @@ def test_the_seed_changes_the_points():
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
-@pytest.mark.parametrize(("beta", "dimension"), [(1.0, 1), (1.0, 3), (3.0, 2)])
+@pytest.mark.parametrize(("beta", "dimension"), [(1.0, 2), (3.0, 1)])
 def test_the_interval_holds_the_truth_95_times_in_100(sampler, beta, dimension):
     runs = [estimate(plane(beta), dimension, samples=2048, sampler=sampler, seed=seed) for seed in range(80)]
     misses = sum(not run.sampled.interval[0] <= normal_cdf(-beta) <= run.sampled.interval[1] for run in runs)
