@@ -11,7 +11,7 @@ from relia_cli.result import LimitStateResult, Result
 
 GRID_POINTS = {1: 801, 2: 101}  # along each axis, by the number of axes
 MOST_SLICES = 6
-SPAN = 3.5  # standard deviations either side of the median
+SPAN = 3.0  # standard deviations either side of the median
 BEYOND_DESIGN_POINT = 2.0
 
 
@@ -73,7 +73,13 @@ def _margin(name: str, structure: Structure, x: dict[str, Array]) -> Array:
     if name != SYSTEM:
         return least_row(structure.margins_of(x, [name])[0])
     margins = map(least_row, structure.margins_of(x, structure.limit_states))
-    g = dict(zip(structure.limit_states, margins, strict=True))
+    # Margins in different units would give a jagged boundary where they meet.
+    g = {member: _scaled(margin) for member, margin in zip(structure.limit_states, margins, strict=True)}
     # An undefined member has failed, so it leaves a cut set's fate to the others.
     cuts = [reduce(np.fmax, (g[member] for member in cut)) for cut in structure.cut_sets]
     return np.asarray(reduce(np.minimum, cuts))
+
+
+def _scaled(margin: Array) -> Array:
+    sizes = np.abs(margin[np.isfinite(margin) & (margin != 0)])
+    return margin / np.median(sizes) if sizes.size else margin

@@ -50,7 +50,7 @@ def write_page(result: Result, supplement: Supplement, plates: Sequence[Plate]) 
         inputs=shown(input_tables.inputs(result, supplement)),
         assumptions=[*wording.assumptions(result), *supplement.model_assumptions],
         methods=wording.methods(result),
-        solver=wording.written(result.problem.get("solver") or {}),
+        solver=wording.settings(result),
         effort=shown(answer_tables.effort(result)),
         design_points=shown(answer_tables.design_points(result)),
         plates=plates,
@@ -78,7 +78,8 @@ def _headline(result: Result) -> Headline:
             if name in states and states[name].beta is not None:
                 figures.append((title, decimals(states[name].beta), "" if name == SYSTEM else name))
         basis = " by the deterministic constraints alone, with no target on β" * design.deterministic
-        return Headline(f"The cheapest design found{basis}.", figures)
+        measure = "" if design.deterministic else wording.MEASURES.get(design.measure, "")
+        return Headline(f"The cheapest design found{basis}. {measure}".rstrip(), figures)
     if not states:
         return Headline("No answer.")
     if missing := [name for name, state in states.items() if not state.converged and name != SYSTEM]:
@@ -94,7 +95,7 @@ def _headline(result: Result) -> Headline:
     spread = f"95 %: {answer_tables.interval(state.pf_interval)}" if state.pf_interval else ""
     odds = f"1 in {number(float(f'{1 / state.pf:.2g}'))}" if state.pf and 1e-7 < state.pf < 0.2 else ""
     return Headline(
-        f"{subject}, by {state.method}.",
+        f"{subject} (method: {state.method})",
         [
             ("Reliability index β", decimals(state.beta), ""),
             ("Failure probability", probability(state.pf), "; ".join(filter(None, (odds, spread)))),

@@ -114,6 +114,12 @@ def methods(result: Result) -> list[tuple[str, str]]:
     return used
 
 
+def settings(result: Result) -> str:
+    """The solver's options, but for those that the report states in words."""
+    solver = result.problem.get("solver") or {}
+    return written({key: value for key, value in solver.items() if key not in ("method", "seed")})
+
+
 def command(result: Result) -> str:
     words = ["relia", result.command, "problem.yaml", "--seed", str(result.seed)]
     if result.design and result.design.deterministic:

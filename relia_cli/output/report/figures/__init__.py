@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import matplotlib
 import numpy as np
@@ -40,5 +41,6 @@ def draw_all(result: Result, supplement: Supplement) -> list[Plate]:
         plates = [plate for painter in PAINTERS for plate in painter(result)]
         plates += slices.limit_states(result, supplement.slices)
         if result.drawing and (painter := DRAWINGS.get(result.drawing.get("kind", ""))):
-            plates += painter(result.drawing)
+            # The structure is an input, unless it is what was sought.
+            plates += (replace(p, section="answer") if result.design else p for p in painter(result.drawing))
     return plates

@@ -43,6 +43,8 @@ STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS * 3, linestyle=[s for s in ("-", "--", ":") for _ in COLOURS]),
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 7),
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.wspace": 0.05,
     "grid.color": "#e6e9ee",
     "lines.linewidth": 1.4,
     "lines.markersize": 3.5,
@@ -72,7 +74,7 @@ def panels(count: int, height: float, columns: int = 2) -> tuple[Figure, list[Ax
     """A page-wide figure of `count` panels, each about `height` inches tall."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(WIDTH, min(rows * height, 8.2) + 0.3), layout="constrained")
+    figure = Figure(figsize=(WIDTH, min(rows * height, 7.6) + 0.15), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
@@ -115,8 +117,10 @@ def legend_below(figure: Figure, axes: Sequence[Axes], extra: Sequence[Artist] =
     entries |= {str(artist.get_label()): artist for artist in extra}
     if entries:
         most = max(1, min(6, 105 // (max(map(len, entries)) + 7)))
-        columns = math.ceil(len(entries) / math.ceil(len(entries) / most))
+        rows = math.ceil(len(entries) / most)
+        columns = math.ceil(len(entries) / rows)
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+        figure.set_figheight(figure.get_figheight() + 0.17 * rows)
 
 
 def named(text: object, most: int = 32) -> str:

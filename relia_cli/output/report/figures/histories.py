@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator
 
 from relia_cli.arrays import Array
 from relia_cli.output.report.figures.canvas import (
@@ -84,14 +84,14 @@ def sampling(result: Result) -> Iterator[Plate]:
     figure, grid = panels(len(rows), 2.3 if len(rows) <= 2 else 1.9, 2 if len(rows) <= 4 else 3)
     for axes, (name, history) in zip(grid, rows.items(), strict=True):
         # A surrogate is sampled afresh at each step; what grows is the number of model runs.
-        counts, what = column(history, "samples"), "Samples"
+        counts, what, band = column(history, "samples"), "Samples", "95 % interval"
         if np.isnan(counts).any():
-            counts, what = column(history, "model_calls"), "Model calls"
+            counts, what, band = column(history, "model_calls"), "Model calls", "the surrogate's uncertainty"
         pf, lower, upper = (column(history, key) for key in ("pf", "pf_lower", "pf_upper"))
         if len(history) > 1:
-            axes.fill_between(counts, lower, upper, color=PALE_BLUE, linewidth=0, label="95 % interval")
+            axes.fill_between(counts, lower, upper, color=PALE_BLUE, linewidth=0, label=band)
         else:
-            axes.vlines(counts, lower, upper, color=PALE_BLUE, linewidth=10, label="95 % interval")
+            axes.vlines(counts, lower, upper, color=PALE_BLUE, linewidth=10, label=band)
             axes.set_xticks(counts)
         axes.plot(counts, pf, color=BLUE, marker="o" * (len(pf) <= MOST_MARKERS), label="estimate")
         if states[name].pf_form and name != SYSTEM:
@@ -103,6 +103,7 @@ def sampling(result: Result) -> Iterator[Plate]:
             logarithmic(axes.xaxis)
         if len(history) > 1:
             axes.locator_params("x", **{"nbins" if axes.get_xscale() == "linear" else "numticks": 4})
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     legend_below(figure, grid)
     yield finish(
         figure, "sampling", "method", "The failure probability and its interval as sampling went on."
@@ -110,24 +111,28 @@ def sampling(result: Result) -> Iterator[Plate]:
 
 
 def surrogates(result: Result) -> Iterator[Plate]:
-    fits: dict[str, Mapping[str, Any]] = {}
+    fits: dict[tuple[str, str], Mapping[str, Any]] = {}
     if result.design:
-        fits |= {f"β of {name}": fit for name, fit in result.design.details.get("surrogate", {}).items()}
+        fits |= {(name, "β"): fit for name, fit in result.design.details.get("surrogate", {}).items()}
     for name, state in shown_states(result).items():
-        fits[f"g of {name}"] = state.details.get("surrogate", {})
+        fits[name, "g"] = state.details.get("surrogate", {})
     shown = [(name, fit) for name, fit in fits.items() if isinstance(fit, dict) and fit.get("true")]
     if not (shown := shown[:MOST_PANELS]):
         return
     figure, grid = panels(len(shown), 2.8 if len(shown) <= 2 else 2.2, 2 if len(shown) <= 4 else 3)
-    for axes, (name, fit) in zip(grid, shown, strict=True):
+    for axes, ((name, what), fit) in zip(grid, shown, strict=True):
         true, predicted = numbers(fit["true"][:MOST_DOTS]), numbers(fit["predicted"][:MOST_DOTS])
-        axes.plot(true, predicted, "o", color=BLUE, alpha=0.7, markeredgewidth=0)
+        axes.plot(true, predicted, "o", color=BLUE, markersize=5, alpha=0.7, markeredgewidth=0)
         low, high = np.sort([*axes.get_xlim(), *axes.get_ylim()])[[0, -1]]
         axes.plot([low, high], [low, high], color=GREY, linewidth=0.8, zorder=1)
-        axes.set(title=label(name, 24), xlabel="True", ylabel="Surrogate", xlim=(low, high), ylim=(low, high))
+        axes.set(title=label(name, 24), xlabel=f"True {what}", ylabel=f"Predicted {what}")
+        axes.set(xlim=(low, high), ylim=(low, high))
         axes.set_box_aspect(1)
-        axes.locator_params(nbins=5)
-    caption = "The surrogate against the true values. An exact one would lie on the diagonal."
+        axes.locator_params(nbins=3)
+    caption = (
+        "The surrogate's predictions at points it had not been fitted to, against the true values. "
+        "Exact predictions lie on the diagonal."
+    )
     yield finish(figure, "surrogate", "method", caption)
 
 
@@ -146,7 +151,7 @@ def design_search(result: Result) -> Iterator[Plate]:
     trace(grid[0], history, "cost")
     grid[0].set_ylabel("Cost")
     if (unmet := np.array([not row.get("feasible", True) for row in history])).any():
-        grid[0].plot(column(history, "step")[unmet], cost[unmet], "x", color=RED, label="infeasible")
+        grid[0].plot(column(history, "step")[unmet], cost[unmet], "x", color=RED, ms=7, label="infeasible")
     if has_fitness:
         trace(grid[1], history, "fitness")
         grid[1].set_ylabel("Best fitness")

@@ -72,7 +72,8 @@ def importances(result: Result) -> Iterator[Plate]:
     if most < 2:
         return
     bars = min(most, MOST_VARIABLES if len(shown) <= 4 else 6)
-    figure, grid = panels(len(shown), 0.6 + 0.2 * (bars + (most > bars)), 2 if len(shown) in (2, 4) else 3)
+    columns = 2 if len(shown) == 4 or max(map(len, result.variables), default=0) > 8 else 3
+    figure, grid = panels(len(shown), 0.6 + 0.2 * (bars + (most > bars)), columns)
     for axes, (name, share) in zip(grid, shown.items(), strict=True):
         order = sorted(share, key=lambda variable: -share[variable])
         labels, values = [label(v, 18) for v in order[:bars]], [share[v] for v in order[:bars]]

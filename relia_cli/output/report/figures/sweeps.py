@@ -1,5 +1,6 @@
 """β and the outputs against the values that a sweep varied."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
@@ -23,11 +24,13 @@ from relia_cli.output.report.figures.canvas import (
 )
 from relia_cli.output.report.supplement import MOST_PANELS, SYSTEM
 from relia_cli.output.report.wording import written
+from relia_cli.output.text import number
 from relia_cli.result import Result, SweepResult
 
 MOST_QUANTITIES = 12
 MOST_CURVES = 60
 MOST_KEYS = 12
+MARKERS = "os^vDx+*"
 
 
 class Grid:
@@ -45,7 +48,7 @@ class Grid:
         others = [name for name in sweep.varied if name != along and len(levels[name]) > 1]
         curves: dict[str, list[int]] = {}
         for point in np.argsort(self.x, kind="stable").tolist():
-            key = ", ".join(f"{label(name, 20)} = {written(self.table[name][point])}" for name in others)
+            key = ", ".join(f"{_short(name)} = {_value(self.table[name][point])}" for name in others)
             curves.setdefault(key, []).append(point)
         self.curves = dict(_spread(list(curves.items()), MOST_CURVES))
         self.note = ""
@@ -63,8 +66,11 @@ class Grid:
                 style["color"] = colormaps["viridis"](0.9 * place / (count - 1))
             if count > len(COLOURS) or self.categories:
                 style["linestyle"] = "" if self.categories else "-"
-            title = name if count == 1 else named(key, 48) if key in keyed else None
-            axes.plot(self.x[points], y[points], marker="o" * (len(points) <= 30), label=title, **style)
+            title = name if count == 1 else named(key, 64) if key in keyed else None
+            # Hollow markers of different shapes keep curves that coincide apart.
+            marker = MARKERS[place % len(MARKERS)] * (len(points) <= 30 or bool(self.categories))
+            hollow = {"fillstyle": "none", "markersize": 5} if 1 < count <= MOST_KEYS else {}
+            axes.plot(self.x[points], y[points], marker=marker, label=title, **(style | hollow))
 
     def frame(self, axes: Axes, title: str) -> None:
         axes.set(title=title, xlabel=self.x_label)
@@ -74,6 +80,14 @@ class Grid:
             axes.margins(x=0.15)
         elif self.x.min() > 0 and np.median(self.x) < 0.12 * self.x.max():
             logarithmic(axes.xaxis)
+
+
+def _short(name: str) -> str:
+    return re.sub(r"^(model\.inputs|variables|constants|solver|design)\.", "", name)
+
+
+def _value(value: Any) -> str:
+    return number(value, 6) if isinstance(value, float) else written(value)
 
 
 def _spread(items: Sequence[Any], most: int) -> list[Any]:

@@ -90,7 +90,7 @@ def finite_elements(drawing: Mapping[str, Any]) -> Iterator[Plate]:
     in_view = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
     levels = MaxNLocator(12).tick_values(movement[in_view].min(), movement[in_view].max())
     figure, axes = _to_scale(left, right, bottom, top)
-    bands = axes.tricontourf(mesh, np.clip(movement, levels[0], levels[-1]), levels=levels, cmap="YlOrBr")
+    bands = axes.tricontourf(mesh, movement, levels=levels, cmap="YlOrBr", extend="both")
     axes.tricontour(mesh, movement, levels=levels, colors="white", linewidths=0.4, linestyles="solid")
     _draw_nails(axes, drawing["nails"], drawing["facing"], BLUE)
     figure.colorbar(bands, ax=axes, label="Horizontal movement (mm)")
