@@ -32,7 +32,7 @@ class QuantileTable:
             allowed = TOLERANCE * CELLS_PER_UNIT * end + 4 * np.spacing(np.abs(middle))
             sound = np.abs(np.polyval(cubics, 0.5) - middle) <= allowed / 2
         cubics[:, ~sound] = cubics[:, :1] = cubics[:, -1:] = np.nan
-        self.cubics = np.ascontiguousarray(cubics.T)
+        self.cubics = cubics
 
     def look_up(self, z: Array, exact: Callable[[Array], Array]) -> Array:
         with np.errstate(all="ignore"):
@@ -40,12 +40,11 @@ class QuantileTable:
             within += REACH * CELLS_PER_UNIT
             cell = within.astype(np.intp)
             within -= cell
-            cube, square, slope, start = np.moveaxis(self.cubics.take(cell, axis=0, mode="clip"), -1, 0)
-            x: Array = cube * within
-            for coefficient in (square, slope):
-                x += coefficient
+            x: Array = self.cubics[0].take(cell, mode="clip")
+            scratch = np.empty_like(x)
+            for coefficients in self.cubics[1:]:
                 x *= within
-            x += start
+                x += coefficients.take(cell, mode="clip", out=scratch)
         missed = np.isnan(x)
         if missed.any():
             x[missed] = exact(z[missed])
