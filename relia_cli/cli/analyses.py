@@ -52,12 +52,10 @@ def rbdo(
       relia run outputs/soilnail/rbdo/optimum.yaml
     """
     from relia_cli.cli.batch import Batch
-    from relia_cli.dispatch import optimisation
+    from relia_cli.dispatch.optimisation import rbdo as optimise
 
     common = common.setting({"design.target_beta": target_beta, "design.method": method, "solver.seed": seed})
-    return Batch("rbdo", partial(optimisation.rbdo, deterministic=deterministic), common, report).analyse(
-        files
-    )
+    return Batch("rbdo", partial(optimise, deterministic=deterministic), common, report).analyse(files)
 
 
 def sweep(

@@ -81,7 +81,12 @@ def _show_variables(screen: Screen, design: DesignResult, units: Mapping[str, st
 def _show_modes(screen: Screen, result: Result, design: DesignResult) -> None:
     if not (states := result.limit_states):
         return
-    rules = {rule.name: rule for rule in design.constraints}
+    # With no target on β, "met" beside a low index would mislead.
+    rules = {
+        rule.name: rule
+        for rule in design.constraints
+        if not design.deterministic or rule.binding or not rule.met
+    }
     screen.heading("Limit states")
     screen.table(
         [

@@ -6,6 +6,7 @@ import json
 import math
 import re
 from collections.abc import Container, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from relia_cli.output.store import RESULT_FILE
@@ -56,7 +57,7 @@ def json_line(result: Result) -> str:
 
 def result_files(result: Result) -> dict[str, bytes]:
     files = {
-        RESULT_FILE: (json.dumps(result.to_dict(), allow_nan=False, indent=1) + "\n").encode(),
+        RESULT_FILE: (_indented(result.to_dict()) + "\n").encode(),
         "summary.csv": _records(_summary(result), SUMMARY_COLUMNS),
         "design_point.csv": _records(_design_points(result), DESIGN_POINT_COLUMNS),
     }
@@ -72,30 +73,45 @@ def result_files(result: Result) -> dict[str, bytes]:
         steps = ({"limit_state": name, **row} for name, state in _states(result) for row in state.history)
         files["history.csv"] = _records(steps, ("limit_state", "step", "model_calls"))
     if result.sweep:
-        table = result.sweep.table
-        files["summary.csv"] = _sweep_summary(result.sweep)
-        files["sweep.csv"] = csv_file(list(table), zip(*table.values(), strict=True))
+        files |= _sweep_files(result.sweep)
     return files
 
 
+def _indented(value: Any, margin: str = "") -> str:
+    """A key to a line, but a table's row or a list of numbers on one: shorter, and far quicker to write."""
+    inner = margin + "  "
+    if isinstance(value, dict) and value:
+        lines = (f"{inner}{json.dumps(key)}: {_indented(entry, inner)}" for key, entry in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{margin}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return (
+            "[\n" + ",\n".join(inner + json.dumps(entry, allow_nan=False) for entry in value) + f"\n{margin}]"
+        )
+    return json.dumps(value, allow_nan=False)
+
+
 def csv_file(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> bytes:
+    return _written(header, (map(_cell, row) for row in rows))
+
+
+def _written(header: Sequence[str], cells: Iterable[Iterable[str]]) -> bytes:
     """With a byte-order mark, without which Excel does not read UTF-8."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
+    writer.writerows(cells)
     return text.getvalue().encode("utf-8-sig")
 
 
-def _cell(value: Any) -> str | int | float:
+def _cell(value: Any) -> str:
     if isinstance(value, float):
-        return float(value) if math.isfinite(value) else ""
-    if value is None:
+        return repr(float(value)) if math.isfinite(value) else ""
+    if value is None or (isinstance(value, str) and not value):
         return ""
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
     if isinstance(value, int):
-        return value
+        return str(value)
     if isinstance(value, str):
         # A lone hyphen is the usual unit of a ratio.
         return "–" if value == "-" else _FORMULA_START.sub(r"\1'", one_line(value))
@@ -133,22 +149,27 @@ def _summary(result: Result) -> Iterator[Row]:
         }
 
 
-def _sweep_summary(sweep: SweepResult) -> bytes:
-    """A row for each limit state at each point, which suits a pivot table."""
-    table, kinds = sweep.table, ("beta", "pf", "beta_form")
+def _sweep_files(sweep: SweepResult) -> dict[str, bytes]:
+    """A row for each point; and in the summary one for each limit state there, which suits a pivot table."""
+    cells = {key: list(map(_cell, column)) for key, column in sweep.table.items()}
+    count, kinds = len(cells[sweep.varied[0]]), ("beta", "pf", "beta_form")
     keys = {name: [f"{kind}.{name}" for kind in kinds] for name in swept_limit_states(sweep)}
-    if "system.beta" in table:
+    if "system.beta" in cells:
         keys[_system_name(keys)] = [f"system.{kind}" for kind in kinds]
-    rows = (
-        [
-            *(table[key][point] for key in sweep.varied),
-            name,
-            *(table[key][point] if key in table else None for key in (*own, "warnings")),
-        ]
-        for point in range(len(table[sweep.varied[0]]))
+    by_state = [
+        zip(
+            *(cells[key] for key in sweep.varied),
+            [_cell(name)] * count,
+            *(cells.get(key, [""] * count) for key in (*own, "warnings")),
+            strict=True,
+        )
         for name, own in keys.items()
-    )
-    return csv_file([*sweep.varied, "limit_state", *kinds, "warnings"], rows)
+    ]
+    header = [*sweep.varied, "limit_state", *kinds, "warnings"]
+    return {
+        "summary.csv": _written(header, chain.from_iterable(zip(*by_state, strict=True))),
+        "sweep.csv": _written(list(cells), zip(*cells.values(), strict=True)),
+    }
 
 
 def swept_limit_states(sweep: SweepResult) -> list[str]:
