@@ -38,6 +38,9 @@ def values_at_means(problem: Problem, structure: Structure) -> Values:
     inputs = [item.name for item in problem.model.inputs if item.kind != "choice"] if problem.model else []
     means = structure.at_means([*problem.quantities, *keys, *(f"model.inputs.{name}" for name in inputs)])
     check_model_works(structure)
+    undefined = [name for name in names if np.isnan(means[f"limit_states.{name}"]).any()]
+    if undefined and structure.stop_if_undefined:
+        raise AnalysisError(f"{undefined[0]} is undefined at the means, and solver.undefined is 'error'.")
     return means
 
 

@@ -9,6 +9,8 @@ from relia_cli.reliability.planes import significant, union_index
 
 # A further design point is worth a warning once it adds this much to the first one's probability.
 _SECOND_REGION = 0.05
+# Points closer in direction than this cosine, such as a wall's neighbouring rows, are one way to fail.
+_SAME_DIRECTION = 0.95
 _WORTH_A_NOTE = 1.1
 
 
@@ -33,7 +35,7 @@ def doubts(name: str, estimate: Estimate, is_system: bool = False) -> list[Notic
             "or mend the formula."
         )
         notices.append(Notice("undefined_samples", message))
-    if len(regions := significant(estimate.points, _SECOND_REGION)) > 1 and regions[0].beta > 0:
+    if len(regions := _distinct_regions(estimate.points)) > 1 and regions[0].beta > 0:
         indices = ", ".join(f"{point.beta:.3f}" for point in regions[:6]) + ", …" * (len(regions) > 6)
         covered = sampled is not None or estimate.method == "sorm"
         message = (
@@ -43,6 +45,14 @@ def doubts(name: str, estimate: Estimate, is_system: bool = False) -> list[Notic
         )
         notices.append(Notice("several_design_points", message))
     return notices
+
+
+def _distinct_regions(points: Sequence[DesignPoint]) -> list[DesignPoint]:
+    regions: list[DesignPoint] = []
+    for point in significant(points, _SECOND_REGION):
+        if all(point.alpha @ known.alpha < _SAME_DIRECTION for known in regions):
+            regions.append(point)
+    return regions
 
 
 def remark(estimate: Estimate, is_system: bool = False) -> str:

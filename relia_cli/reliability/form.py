@@ -99,12 +99,12 @@ def first_order(survey: Survey, method: str) -> Estimate:
     if survey.settled:
         beta, points = survey.points[0].beta, tuple(survey.points)
         return Estimate(
-            method, beta=beta, points=points, history=history, details=details, notices=_noise_notices(survey)
+            method, beta=beta, points=points, history=history, details=details, notices=_notices(survey)
         )
     if survey.plain_samples and not survey.points and not len(survey.witnesses):
         return Estimate(method, sampled=all_alike(survey.plain_samples, survey.origin_fails), history=history)
     if np.isfinite(survey.budget.cap):
-        reason = f"No design point was found within solver.max_calls ({survey.budget.cap:,.0f}). Raise it."
+        reason = "No design point was found within solver.max_calls. Raise it."
     elif survey.points:
         reason = (
             f"The search ended at β = {survey.points[0].beta:.3f}, but the limit state is crossed "
@@ -124,11 +124,15 @@ def noise_details(survey: Survey) -> dict[str, Any]:
     return {"noise": differences.noise, "difference_step": differences.step} if differences.central else {}
 
 
-def _noise_notices(survey: Survey) -> tuple[Notice, ...]:
-    if survey.differences.noise < _TOO_NOISY:
-        return ()
-    message = (
-        f"{survey.limit.name}: the limit state is rounded or noisy enough to move β by about "
-        f"{2 * survey.differences.noise:.2f}. Have the model print more digits, or use a sampling method."
-    )
-    return (Notice("noisy_model", message),)
+def _notices(survey: Survey) -> tuple[Notice, ...]:
+    name, notices = survey.limit.name, []
+    if survey.differences.noise >= _TOO_NOISY:
+        message = (
+            f"{name}: the limit state is rounded or noisy enough to move β by about "
+            f"{2 * survey.differences.noise:.2f}. Have the model print more digits, or use a sampling method."
+        )
+        notices.append(Notice("noisy_model", message))
+    if survey.undefined_edge:
+        message = f"{name}: the design point is at the edge of an undefined region, which counts as failure."
+        notices.append(Notice("undefined_samples", message))
+    return tuple(notices)

@@ -60,7 +60,7 @@ def simulate(region: Region, budget: Budget, options: Options, cov: float | None
             average.add(np.bincount(descent.ancestors).astype(float), count, descent.calls)
             advance(descent.calls)
     if not average.trials:
-        reason = f"Subset simulation needs more than {budget.cap:,.0f} model calls. Raise solver.max_calls."
+        reason = "Subset simulation had no estimate within solver.max_calls. Raise it."
         return Estimate("subset", converged=False, reason=reason)
     return Estimate(
         "subset",

@@ -41,6 +41,7 @@ class Survey:
         self.witnesses = np.empty((0, self.limit.dimension))  # sampled points just inside the far side
         self.plain_samples = self.plain_failures = 0  # of those drawn from the variables' own law
         self.history: list[dict[str, float]] = []
+        self.undefined_edge = bool(np.isnan(self.origin).any())  # the nearest point is where g ends
         self._rescues = _RESCUES
         # A list fails if any row does, so each row is a smooth search of its own. Safety needs them all.
         self._by_row = not self.origin_fails
@@ -76,6 +77,10 @@ class Survey:
         for u in found.u[ended & ~found.converged & (found.slope > 0) & try_corners]:
             if self._matters(float(np.linalg.norm(u))):
                 self._rescue(u, inside=False)
+        # With no sampling to follow, a row that stalled on its way to a nearer point leaves the answer open.
+        stalled = ~found.converged & (found.slope > 0) & (lengths(found.u) < self.distance - 0.5)
+        if self.thrifty and len(rows) > 1 and (np.abs(found.beta[stalled]) < self.distance - 0.5).any():
+            self.points.clear()
         return bool(ended.all())
 
     def search_from(self, starts: Array) -> Searches:
@@ -175,6 +180,8 @@ class Survey:
                     float(found.beta[index]), found.alpha[index], row if len(self.origin) > 1 else None
                 )
             )
+        if self.distance < distance - self.tolerance:
+            self.undefined_edge = bool(np.isnan(self.origin).any())
         if len(starts) and (self.distance < distance - self.tolerance or not self.history):
             self._record(found, int(np.argmin(np.where(found.converged, np.abs(found.beta), np.inf))))
         return found
@@ -197,15 +204,11 @@ class Survey:
             self.options.max_iterations,
             self.rng,
         )
-        if best is not None and (distance := float(np.linalg.norm(best))) > 0:
-            values = np.nan_to_num(self.limit.rows(best[None])[:, 0], nan=-np.inf)
-            nearer = distance < self.distance - self.tolerance
-            self.add(
-                DesignPoint(
-                    side * distance,
-                    side * best / distance,
-                    int(np.argmin(values)) if len(values) > 1 else None,
-                )
-            )
-            if nearer:
-                self.history.append({"step": len(self.history), "beta": side * distance})
+        if best is None or not (distance := float(np.linalg.norm(best))):
+            return
+        values = self.limit.rows(best[None] * (1 + 1e-5))[:, 0]
+        if distance < self.distance - self.tolerance:
+            self.history.append({"step": len(self.history), "beta": side * distance})
+            self.undefined_edge = bool(np.isnan(values).any())
+        row = int(np.argmin(values)) if len(values) > 1 else None
+        self.add(DesignPoint(side * distance, side * best / distance, row))

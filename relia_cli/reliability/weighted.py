@@ -59,16 +59,14 @@ class Average:
 
     def shortfall(self, name: str, cov: float | None, budget: float) -> tuple[Notice, ...]:
         if not self.total and cov and budget < _TOO_SMALL_TO_TELL:
-            message = (
-                f"{name}: {budget:,.0f} model calls were too few to find a failure. Raise solver.max_calls."
-            )
+            message = f"{name}: the budget ended before a failure was found. Raise solver.max_calls."
             return (Notice("precision_not_met", message),)
         if not self.total or (self.precise(cov) if cov else self.effective >= 30):
             return ()
         reached = (
             f"the COV of p_f is {self.cov:.1%}" if math.isfinite(self.cov) else "the COV of p_f is unknown"
         )
-        aim = f", against a target of {cov:.1%} and a budget of {budget:,.0f} model calls" if cov else ""
+        aim = f", against a target of {cov:.1%}, when the budget ended" if cov else ""
         doubt = " So few samples carry the estimate that its interval may be too narrow." * (
             self.effective < 30
         )

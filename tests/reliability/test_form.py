@@ -129,7 +129,13 @@ def test_correlated_results_do_not_depend_on_the_order_of_variables(analysed):
 
 @pytest.mark.parametrize("starts", [{}, {"starts": 1}])
 def test_a_search_that_does_not_converge_gives_no_beta(analysed, starts):
-    result = analysed("exp(1 - x1) + exp(1 - 2*x2) + exp(x3) + exp(x4 + x5) - 0.5", 5, method="form", max_iterations=1, **starts)
+    result = analysed(
+        "exp(1 - x1) + exp(1 - 2*x2) + exp(x3) + exp(x4 + x5) - 0.5",
+        5,
+        method="form",
+        max_iterations=1,
+        **starts,
+    )
     state = result.limit_states["g"]
     assert (result.status, state.converged, state.beta, state.pf) == ("failed", False, None, None)
     assert "converge" in state.note

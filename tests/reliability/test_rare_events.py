@@ -83,6 +83,7 @@ def test_the_budget_is_never_passed(analysed, method, calls):
         ("3 - x1 + x2^2", set()),  # FORM is off, but the answer is not FORM's
         ("min(3 - x1, 5 + x1)", set()),  # the second region adds nothing
         ("3 - x1 + 0*sqrt(9 + x2)", set()),  # undefined only where it does not matter
+        ("[4 - x1, 4 - 0.99*x1 - 0.14*x2]", set()),  # two rows that fail in the same way
         ("min(3 - x1, 3.2 + x1)", {"several_design_points"}),
         ("sqrt(2.5 + x1) - 0.5", {"undefined_samples"}),
         ("x1 - 1", {"mean_fails"}),
@@ -101,9 +102,17 @@ def test_no_failure_gives_a_bound_and_no_beta(analysed, method):
     assert state.pf_interval[0] == 0 < state.pf_interval[1] < 1e-4
 
 
-def test_undefined_points_can_stop_the_run(analysed):
+@pytest.mark.parametrize(
+    ("g", "solver"),
+    [
+        ("sqrt(2.5 + x1) - 0.5", {}),
+        ("sqrt(2.5 + x1) + 9", {"method": "form", "check": False}),
+        ("log(x1 - 0.1)", {"method": "form", "check": False}),
+    ],
+)
+def test_undefined_points_can_stop_the_run(analysed, g, solver):
     with pytest.raises(AnalysisError, match="undefined"):
-        analysed("sqrt(2.5 + x1) - 0.5", undefined="error")
+        analysed(g, undefined="error", **solver)
 
 
 def test_subset_says_when_its_chains_are_led_astray(analysed):
