@@ -145,7 +145,7 @@ class Correlations:
                     complete = False
                     continue
                 self.nodes.append(node)
-                value = float(self.names.graph.value(node))
+                value = self.names.graph.scalar(node)
             matrix[row, column] = value
             if (column, row) not in self.cells:
                 matrix[column, row] = value

@@ -208,7 +208,7 @@ class DesignSection:
         for name, written in self._targets.items():
             if written and (node := self.names.compile_fixed(written, "A target")) is not None:
                 self.fixed.append(node)
-                targets[name] = float(self.names.graph.value(node))
+                targets[name] = self.names.graph.scalar(node)
                 if not _LEAST_BETA <= targets[name] <= _LARGEST_BETA:
                     message = f"A target index of {targets[name]:g} is out of range."
                     self.mistakes.add(

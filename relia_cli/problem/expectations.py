@@ -1,5 +1,6 @@
 """The `expect` section: published values, for `relia verify`."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -68,6 +69,10 @@ def _check(entry: Data, key: Key, mistakes: Mistakes) -> None:
             entry["method"] = read_choice(entry["method"], "method", methods, synonyms.METHODS)
     settings = entry.get("set", {})
     if isinstance(settings, dict):
+        try:
+            json.dumps(settings, allow_nan=False)
+        except ValueError:
+            mistakes.add((*key, "set"), "A setting is not a finite number.", "Write one such as 1.5.")
         settings.update({name: read_formulas(value) for name, value in settings.items()})
     else:
         message = f"Expected names with their values, but found {described(settings)}."

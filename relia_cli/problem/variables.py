@@ -105,20 +105,22 @@ class Variables:
         return graph.add(Node("variable", (), name, None, depends, np.asarray(float(marginal.mean))))
 
     def _numbers(self, nodes: dict[str, int]) -> dict[str, float]:
-        return {part: float(self.names.graph.value(node)) for part, node in nodes.items()}
+        return {part: self.names.graph.scalar(node) for part, node in nodes.items()}
 
     def _check(self, key: Key, entry: Data, nodes: dict[str, int]) -> None:
         graph, mistakes = self.names.graph, self.names.mistakes
         faults = parameter_faults(entry["dist"], self._numbers(nodes))
         if faults and any(graph[node].depends & GUESSED for node in nodes.values()):
             for values in trial_values(graph, list(nodes.values())):
-                if not parameter_faults(entry["dist"], dict(zip(nodes, map(float, values), strict=True))):
+                if not parameter_faults(
+                    entry["dist"], dict(zip(nodes, (value.item() for value in values), strict=True))
+                ):
                     return
         for part, message, remedy in faults:
             mistakes.add((*key, part) if part else key, message, remedy)
         if faults or "cov" not in nodes or graph[nodes["cov"]].depends:
             return
-        cov = float(graph.value(nodes["cov"]))
+        cov = graph.scalar(nodes["cov"])
         message = f"A cov of {cov:g} means a standard deviation of {cov:g} times the mean."
         remedy = f"For {cov:g} %, write {cov / 100:g} or {cov:g}%. If it is meant, give std instead."
         if cov > _LARGEST_COV:

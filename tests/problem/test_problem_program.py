@@ -48,6 +48,21 @@ def test_what_only_a_fresh_load_can_change_has_no_parameter_key(problem_of, name
     assert problem_of(TEXT).parameter_key(name) is None
 
 
+def test_a_row_of_a_list_serves_wherever_a_number_does(problem_of):
+    problem = problem_of("""
+        constants: {k: [0.5, 3]}
+        variables:
+          R: {dist: lognormal, mean: "L[1]", cov: "k[0]"}
+          S: {dist: normal, mean: "k[0]", std: 0}
+          T: {dist: normal, mean: "k[1]", std: min(k)}
+        correlation: {pairs: [[R, T, "k[0]"]]}
+        design: {variables: {L: {lower: -3, upper: "k[1]", size: 2}}, minimize: "L[0]", target_beta: "k[1]"}
+    """)
+    structure = problem.structure(Runtime()).at({"L": np.array([[0.0, 0.0], [1.0, 2.0]])})
+    assert problem.design.targets == {"g": 3}
+    assert structure.at_means([G])[G] == pytest.approx([0.5, 1.5])
+
+
 def test_a_spread_that_depends_on_the_design_stays_random(structure_of):
     assert structure_of(TEXT.replace("std: zero", "std: B - 3")).variables == ("R", "S", "K")
 

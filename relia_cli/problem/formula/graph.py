@@ -67,6 +67,10 @@ class Graph:
         assert value is not None
         return value
 
+    def scalar(self, index: int) -> float:
+        """A row of a list has the shape (1,), which `float` refuses."""
+        return float(self.value(index).item())
+
     def add(self, node: Node) -> int:
         self._list_work += abs(node.rows or 1)
         if self._list_work > limits.LIST_WORK:
