@@ -1,5 +1,5 @@
 # A wall that can be built, on the site of soilnail.yaml: bars and drill bits from a catalogue, one nail
-# length and dip for all rows, sizes in round steps, grout cover, and a price for drilling.
+# length, dip and spacing for all rows, sizes in round steps, grout cover, and a price for drilling.
 #
 #   relia rbdo soilnail_buildable.yaml
 #   relia rbdo soilnail_buildable.yaml --set design.measure=system    β ≥ 3 for the wall as a whole
@@ -39,7 +39,7 @@ model:
     bar_diameter: d
     hole_diameter: D
     inclination: i
-    vertical_spacing: s        # the length of this list is the number of rows
+    vertical_spacing: [top, SV, SV, SV, SV]      # the length of this list is the number of rows
     horizontal_spacing: SH
     steel_yield: 415
     concrete_strength: 21
@@ -67,7 +67,8 @@ design:
     d:  {choices: [16, 20, 25, 28, 32, 36], size: 5, unit: mm, value: [25, 25, 28, 28, 32]}
     D:  {choices: [100, 125, 150, 200], unit: mm, value: 125}
     i:  {choices: [10, 15, 20], unit: deg, value: 10}      # a flatter hole does not fill with grout
-    s:  {lower: 0.8, upper: 2, step: 0.1, size: 5, unit: m, value: [1.2, 1.5, 1.5, 1.5, 1.5]}
+    top: {lower: 0.5, upper: 1.2, step: 0.1, unit: m, value: 1.2}    # depth of the first row
+    SV: {lower: 1, upper: 2, step: 0.05, unit: m, value: 1.5}
     SH: {lower: 1, upper: 2, step: 0.1, unit: m, value: 1.5}
   minimize: cost               # $ for a square metre of face
   target_beta: 3               # for each mode and row
@@ -79,8 +80,7 @@ design:
     - fs_tension >= 1.8
     - fs_flexure >= 1.5
     - fs_punching >= 1.5
-    # Room for the rig under the last row, and little unnailed face at the top or the bottom.
+    # Room for the rig under the last row, and little unnailed face at the bottom.
     - toe_gap >= 0.5
     - toe_gap <= 1
-    - s[0] <= 1.2
     - grout_cover >= least_cover

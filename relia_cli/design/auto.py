@@ -10,17 +10,21 @@ from relia_cli.arrays import Array
 from relia_cli.design.cuts import Cuts
 from relia_cli.design.discrete import branch_and_bound, enumerate_designs, exchange
 from relia_cli.design.goal import Goal
-from relia_cli.design.incumbent import Incumbent
-from relia_cli.design.relaxation import Cheapest, LeastBroken, MostReliable
+from relia_cli.design.incumbent import GAIN, Incumbent
+from relia_cli.design.relaxation import INFEASIBLE, Cheapest, LeastBroken, MostReliable
 from relia_cli.design.study import Outcome, Study
 from relia_cli.numerics.bee_colony import bee_colony
 
 STARTS = 6
 HOPS = 10  # further starts, each the best point with some of its coordinates shaken
+# With many variables a descent is dear, so the starts end once they keep returning to one optimum.
+FEW_VARIABLES = 6
+ENOUGH_RETURNS = 3
 COLONY = 20
 SCOUTING_CYCLES = 25
 POLISHING_CYCLES = 80
 POLISHING_ROUNDS = 8
+IDLE_CYCLES = 20
 
 
 def optimise(study: Study, goal: Goal, previous: Outcome | None) -> Outcome:
@@ -70,15 +74,18 @@ def _minimise(problem: Cheapest, start: Array | None, widely: bool = False) -> I
         starts = starts[np.argsort(problem.fitness(starts), kind="stable")]
         scouted = _forage(problem, starts[:COLONY], rng, SCOUTING_CYCLES)
         best.offer(scouted)
-        starts = np.vstack([scouted, starts[:STARTS]])
+        starts = np.vstack([scouted, starts[: STARTS + HOPS]])
 
     relaxed = Incumbent(problem) if study.space.discrete else best
     whole = np.zeros(problem.size), np.ones(problem.size)
-    for point in starts:
-        relaxed.settle(point, *whole)
-    for _ in range(HOPS * widely):
-        if relaxed.point is not None:
-            relaxed.settle(_shaken(relaxed, rng), *whole)
+    attempts = STARTS + HOPS if widely else 1
+    with study.structure.runtime.progress("Searching designs", None) as advance:
+        for attempt in range(attempts):
+            hop = attempt >= STARTS and relaxed.point is not None
+            relaxed.settle(_shaken(relaxed, rng) if hop else starts[attempt % len(starts)], *whole)
+            advance(1)
+            if relaxed.returns >= ENOUGH_RETURNS and problem.size > FEW_VARIABLES:
+                break
     if study.space.discrete:
         branch_and_bound(best, starts[0] if relaxed.point is None else relaxed.point)
     _polish(best, starts, rng)
@@ -102,14 +109,17 @@ def _polish(best: Incumbent, starts: Array, rng: np.random.Generator) -> None:
         centre = starts[0] if best.point is None else best.point
         spreads = np.append(0, np.geomspace(1e-3, 0.5, COLONY - 1))[:, None]
         colony = centre + spreads * rng.normal(size=(COLONY, len(centre)))
-        found = _forage(best.problem, colony, rng, POLISHING_CYCLES)
+        found = _forage(best.problem, colony, rng, POLISHING_CYCLES, best.objective)
         if best.fitness(found) >= best.objective - 1e-4 * (best.point is not None):
             return
         if not best.settle_continuous(found):
             best.offer(found)
 
 
-def _forage(problem: Cheapest, colony: Array, rng: np.random.Generator, cycles: int) -> Array:
+def _forage(
+    problem: Cheapest, colony: Array, rng: np.random.Generator, cycles: int, record: float = np.inf
+) -> Array:
+    """The bees' best point. They give up early on a record that they cannot beat."""
     snap = problem.study.space.snap
     search = bee_colony(
         lambda points: problem.fitness(snap(points)),
@@ -121,5 +131,6 @@ def _forage(problem: Cheapest, colony: Array, rng: np.random.Generator, cycles: 
         initial=colony,
         modification_rate=0.5,
         best_guidance=1.5,
+        watch=lambda cycle: cycle.number >= IDLE_CYCLES and record < min(cycle.fitness + GAIN, INFEASIBLE),
     )
     return snap(search.best)

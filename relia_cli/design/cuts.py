@@ -95,7 +95,9 @@ class Cuts:
         """Points in the ball and g at them: the origin, the present cuts, the hints, then the probes."""
         hints = self.study.hints.get(self.names[k], [])
         hints = [
-            hint * min(abs(index) / np.linalg.norm(hint), reach) for hint in hints for reach in (1.02, 1e9)
+            np.sign(index) * hint * min(abs(index) / np.linalg.norm(hint), reach)
+            for hint in hints
+            for reach in (1.02, 1e9)
         ]
         known = index * self.states[k].directions
         points = np.vstack([np.zeros(known.shape[1]), known, *hints, abs(index) * self.probes])

@@ -54,7 +54,7 @@ def branch_and_bound(best: Incumbent, relaxed: Array) -> bool:
             return True
         _, _, start, lower, upper = diving or heapq.heappop(waiting)
         diving = None
-        point = best.descend(start, lower, upper, 10 * GAIN)
+        point = best.descend(start, lower, upper)
         snapped = space.snap(point)
         if np.abs(point - snapped).max() < ON_LEVEL:
             improved = best.settle_continuous(snapped)

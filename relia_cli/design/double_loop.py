@@ -16,20 +16,22 @@ from relia_cli.numerics.search import Cycle, Optimiser
 
 # The penalty is raised while the population settles outside the constraints.
 WEIGHTS = (1.0, 10.0, 100.0, 1e4)
-SETTLED = 5e-4  # the fittest point may undercut the best feasible one by this share of the cost
+# A search from the leading design's point needs one correction to rank a design. A leader's runs to the end.
+WARM_ITERATIONS = 1
+SETTLED = 2e-3  # the fittest point may undercut the best feasible one by this share of the cost
 
 BEES: Optimiser = partial(bee_colony, modification_rate=0.7, best_guidance=1.5, shared_step=True)
 
 
 def by_bees(study: Study, goal: Goal, previous: Outcome | None) -> Outcome:
     size = study.space.size
-    population, cycles = study.task.population or 30 + 2 * size, study.task.cycles or 10 + 15 * size
+    population, cycles = study.task.population or 24 + size, study.task.cycles or 10 + 15 * size
     return _double_loop(study, goal, previous, BEES, population, cycles)
 
 
 def by_bodies(study: Study, goal: Goal, previous: Outcome | None) -> Outcome:
     size = study.space.size
-    population, cycles = study.task.population or 50 + 4 * size, study.task.cycles or 10 + 30 * size
+    population, cycles = study.task.population or 48 + 2 * size, study.task.cycles or 10 + 30 * size
     bodies = partial(colliding_bodies, memory=max(population // 10, 1), mutation_rate=0.25)
     return _double_loop(study, goal, previous, bodies, population, cycles)
 
@@ -38,23 +40,23 @@ def _double_loop(
     study: Study, goal: Goal, previous: Outcome | None, optimiser: Optimiser, population: int, cycles: int
 ) -> Outcome:
     indexer = Indexer(study, goal)
-    penalised = Penalised(study, goal, indexer, WEIGHTS[0])
 
-    def fitness(points: Array) -> Array:
-        values = penalised(points)
-        indexer.start_from(int(values.argmin()))
-        return values
+    def converged(designs: Array) -> Array:
+        indices = indexer(designs)
+        indexer.start_from(-1)
+        return indices
 
+    penalised = Penalised(study, goal, converged, WEIGHTS[0])
+    penalised.estimates = partial(indexer, iterations=WARM_ITERATIONS)
     rng = study.options.stream("design", study.task.method)
     start = previous.design if previous else None
-    trail = swarm(penalised, fitness, optimiser, rng, population, cycles, start)
+    trail = swarm(penalised, optimiser, rng, population, cycles, start)
     details = {"population": population, "cycles": len(trail) - 1, "penalty": penalised.weight}
     return Outcome(penalised.best, penalised.feasible, trail, details=details)
 
 
 def swarm(
     penalised: Penalised,
-    fitness: Callable[[Array], Array],
     optimiser: Optimiser,
     rng: np.random.Generator,
     population: int,
@@ -66,7 +68,8 @@ def swarm(
     study = penalised.study
     lower, upper = box or (np.zeros(study.space.size), np.ones(study.space.size))
     trail: list[Array] = []
-    for penalised.weight in WEIGHTS:
+    for weight in WEIGHTS:
+        penalised.reweigh(weight)
         if start is None:
             # The designs of the survey that best meet the rules, so that few members start undefined.
             members = study.survey[np.argsort(study.cost_and_violation(study.survey)[1], kind="stable")]
@@ -80,7 +83,7 @@ def swarm(
                 advance(1)
 
             search = optimiser(
-                fitness,
+                penalised,
                 lower,
                 upper,
                 rng,

@@ -19,6 +19,7 @@ class Incumbent:
         self.point: Array | None = None
         self.objective = INFEASIBLE
         self.trail: list[Array] = []
+        self.returns = 0  # descents that came back to this objective, less those that ended elsewhere
 
     def fitness(self, point: Array) -> float:
         return float(self.problem.fitness(point[None])[0])
@@ -44,7 +45,10 @@ class Incumbent:
         point = self.descend(start, lower, upper)
         if self.point is None and not self.beaten_by(point) and not self.problem.tighten(point):
             point = self.descend(point, lower, upper)
-        if self.fitness(point) >= min(self.objective + ROUGH, INFEASIBLE):
+        objective, margins = self.problem(point[None])
+        gap = float(objective[0]) - self.objective if margins.min(initial=0.0) > -ROUGH else np.inf
+        self.returns += 1 if abs(gap) < 5 * ROUGH else -1 if gap < np.inf and self.point is not None else 0
+        if not gap < (ROUGH if self.returns < 2 else -ROUGH):
             return False
         for _ in range(MAX_ROUNDS):
             point = self.descend(point, lower, upper, GAIN)

@@ -5,48 +5,73 @@ import numpy as np
 from relia_cli.arrays import Array
 from relia_cli.design.goal import HOPELESS, Goal
 from relia_cli.design.study import Study
-from relia_cli.reliability.form_batch import RowPoints, form_batch
+from relia_cli.reliability.form_batch import form_batch
+from relia_cli.reliability.rays import lengths, pull_to_boundary
+from relia_cli.reliability.structure import fails, least_row
 
 MAX_ITERATIONS = 25
 UNREACHABLE = 40.0  # the index of a limit state that nothing fails
+RAY_HALVINGS = 16
 
 
 class Indexer:
-    """Each search starts where the best design's ended, and again from each of the study's hints."""
+    """Each search starts where the leading design's ended, and again from each of the study's hints."""
 
     def __init__(self, study: Study, goal: Goal) -> None:
-        self.study, self.names = study, goal.names
-        self.warm: dict[str, Array] = {}  # (rows, starts, dimension)
-        self.latest: dict[str, Array] = {}  # (rows, starts, designs, dimension)
+        self.study, self.aims = study, dict(zip(goal.names, goal.highest.tolist(), strict=True))
+        self.warm = {name: np.zeros((1, study.structure.dimension)) for name in goal.names}  # by row
+        self.latest: dict[str, Array] = {}  # (rows, designs, dimension)
 
-    def __call__(self, designs: Array) -> Array:
-        """Indices as (limit states, n)."""
-        return np.array([self._of(name, designs) for name in self.names]).reshape(-1, len(designs))
+    def __call__(self, designs: Array, iterations: int = MAX_ITERATIONS) -> Array:
+        """Indices as (limit states, n). A search that is cut short gives its first-order estimate."""
+        return np.array([self._of(name, designs, iterations) for name in self.aims]).reshape(-1, len(designs))
 
     def start_from(self, design: int) -> None:
         """Warm later searches with the design points of one design of the last batch."""
         for name, points in self.latest.items():
-            old = self.warm[name]
-            self.warm[name] = np.where(np.isnan(points[:, :, design]), old, points[:, :, design])
+            self.warm[name] = np.where(np.isnan(points[:, design]), self.warm[name], points[:, design])
 
-    def _of(self, name: str, designs: Array) -> Array:
-        structure, count = self.study.structure, len(designs)
-        if name not in self.warm:
-            self.warm[name] = np.vstack([np.zeros(structure.dimension), *self.study.hints.get(name, [])])[
-                None
+    def _of(self, name: str, designs: Array, iterations: int) -> Array:
+        count, aim, warm = len(designs), self.aims[name], self.warm[name]
+        hints = [aim * hint / np.linalg.norm(hint) for hint in self.study.hints.get(name, [])]
+        starts = np.stack([warm, *(np.broadcast_to(hint, warm.shape) for hint in hints)], axis=1)
+        cases = self.study.space.values(np.tile(designs, (1 + len(hints), 1)))
+        (found,) = form_batch(
+            self.study.structure,
+            [name],
+            cases,
+            warm=[starts.repeat(count, axis=1)],
+            max_iterations=iterations,
+        )
+        safe = found.origin > 0
+        sloping = np.isfinite(found.beta) & (found.slope > 0)
+        sound = sloping & (found.converged | ((found.beta > 0) == safe))
+        self.latest[name] = np.where(sound[..., None], found.u, np.nan)[:, :count]
+        distance = np.where(sloping, np.abs(found.beta), np.inf).reshape(len(safe), -1, count).min(axis=1)
+        beta = np.clip(np.where(safe[:, :count], distance, -distance).min(axis=0), HOPELESS, UNREACHABLE)
+
+        # A search cannot converge on a plateau or at the edge of an undefined region, so its ray is tried.
+        rows, lost = np.nonzero(~(found.converged if iterations == MAX_ITERATIONS else sound))
+        ends = found.u[rows, lost]
+        rays = np.vstack(
+            [
+                np.where(ends.any(axis=1)[:, None], ends, found.alpha[rows, lost]),
+                *(np.tile(hint, (count, 1)) for hint in hints),
             ]
-        starts = self.warm[name].shape[1]
-        cases = self.study.space.values(np.tile(designs, (starts, 1)))
-        warm = np.repeat(self.warm[name], count, axis=1)
-        (found,) = form_batch(structure, [name], cases, warm=[warm], max_iterations=MAX_ITERATIONS)
-        points = np.where(found.converged[..., None], found.u, np.nan)
-        self.latest[name] = points.reshape(len(points), starts, count, -1)
-        return _least(found, starts)
+        )
+        owners = np.append(lost % count, np.tile(np.arange(count), len(hints)))
+        doubtful = (beta[owners] > 0) & (lengths(rays) > 0)
+        if aim > 0 and doubtful.any():
+            rays, owners = rays[doubtful], owners[doubtful]
+            reach = np.minimum(0.999 * beta[owners], aim + 1) / lengths(rays)
+            np.minimum.at(beta, owners, self._failure_along(name, designs[owners], reach[:, None] * rays))
+        return np.asarray(beta)
 
-
-def _least(found: RowPoints, starts: int) -> Array:
-    safe = found.origin > 0
-    usable = np.isfinite(found.beta) & (found.slope > 0) & (found.converged | ((found.beta > 0) == safe))
-    distance = np.where(usable, np.abs(found.beta), np.inf).reshape(len(safe), starts, -1).min(axis=1)
-    beta = np.where(safe[:, : distance.shape[1]], distance, -distance)
-    return np.asarray(np.clip(beta.min(axis=0), HOPELESS, UNREACHABLE))
+    def _failure_along(self, name: str, designs: Array, ends: Array) -> Array:
+        """The distance to failure on each ray that fails at its end."""
+        distance = np.full(len(ends), np.inf)
+        hit = fails(least_row(self.study.at(designs).margins(ends, [name])[0]))
+        if hit.any():
+            limit = self.study.at(designs[hit]).limit_state(name)
+            distance[hit] = lengths(pull_to_boundary(lambda u: fails(limit(u)), ends[hit], RAY_HALVINGS))
+        return distance

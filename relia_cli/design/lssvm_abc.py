@@ -88,9 +88,7 @@ def optimise(study: Study, goal: Goal, previous: Outcome | None) -> Outcome:
     lower, upper = np.zeros(size), np.ones(size)
     for refits in range(MAX_REFITS + 1):  # noqa: B007
         believed = Penalised(study, goal, machines, WEIGHTS[0])
-        swarm(
-            believed, believed, BEES, rng, population, cycles * (1 + (centre is None)), centre, (lower, upper)
-        )
+        swarm(believed, BEES, rng, population, cycles * (1 + (centre is None)), centre, (lower, upper))
         answer, record = believed.best, known.fitness.min()
         true, predicted = known.add(answer[None]), machines(answer[None]) + machines.caution
         trail.append(answer)

@@ -16,7 +16,9 @@ from relia_cli.reliability.options import Options
 from relia_cli.reliability.structure import Structure
 
 COST = "design.minimize"
-ROUNDING = 1e-12  # of a constraint's typical size: 8 - 7.5 >= 0.5 must hold however it is summed
+# As shares of a rule's typical size.
+ROUNDING = 1e-12
+EQUALITY = 1e-7
 UNDEFINED_VIOLATION = 10.0
 
 
@@ -26,7 +28,7 @@ class Study:
     task: DesignTask
     options: Options
     space: DesignSpace
-    # By limit state: points of standard normal space that an analysis found and the search had missed.
+    # By limit state: |β|·α of each design point that an analysis found and the search had missed.
     hints: dict[str, list[Array]] = field(default_factory=dict)
     # By rule: what it must have to spare, as a share of its typical size.
     allowances: dict[str, float] = field(default_factory=dict)
@@ -57,7 +59,7 @@ class Study:
         return np.where(np.isfinite(cost[0]), cost[0], np.nan), scaled
 
     def scaled(self, rule: str, margin: Array) -> Array:
-        return margin / self._sizes[rule] + ROUNDING
+        return margin / self._sizes[rule] + self._leeway[rule]
 
     def cost_and_violation(self, designs: Array) -> tuple[Array, Array]:
         cost, margins = self.at_means(designs)
@@ -83,6 +85,30 @@ class Study:
     def _sizes(self) -> dict[str, float]:
         keys = [COST, *self.rules]
         return dict(zip(keys, map(_typical_size, self.raw_at_means(self.survey, keys)), strict=True))
+
+    @cached_property
+    def _leeway(self) -> dict[str, float]:
+        """None, but for two kinds of rule that no search could otherwise meet.
+
+        Stepped sizes may add up exactly to a limit, and two opposite rules make an equality.
+        """
+        if not self.rules:
+            return {}
+        shuffled = np.roll(self.survey, 1, axis=0)
+        shuffled[:, list(self.space.discrete)] = self.survey[:, list(self.space.discrete)]
+        margins, others = (
+            self.raw_at_means(designs, list(self.rules)) for designs in (self.survey, shuffled)
+        )
+
+        def alike(one: Array, other: Array) -> bool:
+            return one.shape == other.shape and np.allclose(one, other, 1e-12, 0, equal_nan=True)
+
+        return {
+            key: ROUNDING
+            if alike(margin, other)
+            else EQUALITY * any(alike(-margin, each) for each in margins)
+            for key, margin, other in zip(self.rules, margins, others, strict=True)
+        }
 
     @cached_property
     def split(self) -> bool:

@@ -10,6 +10,7 @@ from relia_cli.design.study import Study
 from relia_cli.dispatch.optimisation_trial import SYSTEM, Trial, sampled_answer
 
 SURFACE_PADDING = 0.01  # in β: two surfaces of an expensive model agree only so far
+SAME_DIRECTION = 0.9999  # a cosine
 LEAST_AIM = 2e-3  # above a sampled target
 SLACK = 0.02  # a goal with more than this to spare does not hold the design back
 
@@ -34,18 +35,13 @@ def add_hints(trial: Trial) -> list[str]:
     missed = []
     for name, own in trial.own_indices.items():
         answer = trial.answer(name)
-        if (
-            answer.beta_form
-            and answer.alpha
-            and answer.beta_form < own - 1e-3
-            or (answer.beta_form and answer.alpha and name in trial.missed_targets)
-        ):
-            u = answer.beta_form * np.array(
-                [answer.alpha.get(v, 0.0) for v in trial.study.structure.variables]
-            )
+        if not (answer.beta_form and answer.alpha):
+            continue
+        if answer.beta_form < own - 1e-3 or name in trial.missed_targets:
+            alpha = np.array([answer.alpha.get(each, 0.0) for each in trial.study.structure.variables])
             hints = trial.study.hints.setdefault(name, [])
-            if u.any() and all(np.linalg.norm(u - hint) > 0.1 for hint in hints):
-                hints.append(u)
+            if alpha.any() and all(alpha @ hint < SAME_DIRECTION * np.linalg.norm(hint) for hint in hints):
+                hints.append(alpha * abs(answer.beta_form))
                 missed.append(name)
     return missed
 
@@ -54,7 +50,7 @@ def next_goal(trial: Trial, earlier: list[Trial]) -> Goal | None:
     """The goal for another search, or None if this design is as good as the analysis can tell."""
     hinted = add_hints(trial)
     if trial.study.task.measure == "form" or trial.study.task.deterministic:
-        return None if trial.feasible else _raised(trial, hinted)
+        return _lowered(trial, earlier) if trial.feasible else _raised(trial, hinted)
     trial = replace(trial)  # its own indices change with the hints
     misses = sum(bool(other.missed_targets) for other in earlier[1:])
     if isinstance(trial.goal, SystemGoal):
@@ -71,6 +67,16 @@ def _raised(trial: Trial, hinted: list[str]) -> Goal:
         if name in trial.missed_targets and math.isfinite(miss) and (name not in hinted or miss < SLACK):
             targets[k] += 1.2 * miss + 1e-4
     return replace(trial.goal, targets=targets)
+
+
+def _lowered(trial: Trial, earlier: list[Trial]) -> Goal | None:
+    """Once only, take back what a raised target turns out not to have needed."""
+    assert isinstance(trial.goal, EachGoal)
+    raised = trial.goal.targets - np.array(list(trial.targets.values())) - SURFACE_PADDING
+    excess = np.minimum(np.array(list(trial.surplus.values())) - SURFACE_PADDING, raised)
+    if not (excess > SLACK).any() or any(other.feasible for other in earlier):
+        return None
+    return replace(trial.goal, targets=trial.goal.targets - np.where(excess > SLACK, excess, 0.0))
 
 
 def _aim(trial: Trial, name: str, misses: int) -> float:
