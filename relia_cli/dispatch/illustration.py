@@ -56,7 +56,9 @@ def _slices(result: Result, cheap: bool) -> list[Slice]:
 
 def _variables_only(data: dict[str, Any]) -> dict[str, Any]:
     """A problem with the same joint law and no model, whose files may be gone and must not be run."""
-    kept = {key: data[key] for key in ("constants", "variables", "correlation") if key in data}
+    kept: dict[str, Any] = {
+        key: data[key] for key in ("constants", "variables", "correlation") if key in data
+    }
     any_variable = next(iter(data.get("variables") or ()), "0")
     if design := data.get("design"):
         kept["design"] = {"variables": design["variables"], "minimize": next(iter(design["variables"]))}

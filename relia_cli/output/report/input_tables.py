@@ -16,8 +16,8 @@ def inputs(result: Result, supplement: Supplement) -> Iterator[Table]:
     problem = result.problem
     yield _variables(result)
     yield _correlation(problem.get("correlation") or {})
-    yield _pairs("Constants", problem.get("constants"), "Value")
-    yield _pairs("Definitions", problem.get("define"), "Formula")
+    yield _pairs("Constants", _values(problem.get("constants")), "Value", result.units)
+    yield _pairs("Definitions", _values(problem.get("define")), "Formula", result.units)
     yield _model(problem.get("model") or {}, supplement)
     yield _pairs("Limit states", problem.get("limit_states"), "Margin, or the safe condition")
     design = dict(problem.get("design") or {})
@@ -26,8 +26,12 @@ def inputs(result: Result, supplement: Supplement) -> Iterator[Table]:
         yield _pairs("Design variables", {n: _without(v, "value") for n, v in variables.items()}, "Range")
         yield _pairs("Design task", _without(design, "constraints"), "Value")
     else:
-        values = {name: given.get("value") for name, given in variables.items()}
-        yield _pairs("The design that was analysed", values, "Value", result.units)
+        yield _pairs("The design that was analysed", _values(variables), "Value", result.units)
+
+
+def _values(section: Mapping[str, Any] | None) -> dict[str, Any]:
+    """An entry is its value, or a mapping that holds it."""
+    return {name: v.get("value") if isinstance(v, Mapping) else v for name, v in (section or {}).items()}
 
 
 def _without(given: Mapping[str, Any], *keys: str) -> dict[str, Any]:

@@ -99,10 +99,10 @@ def sampling(result: Result) -> Iterator[Plate]:
         axes.set(title=label(name, 24), xlabel=what, ylabel="Failure probability")
         axes.set_ylim(bottom=max(axes.get_ylim()[0], 0))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 4)))
-        if counts[-1] > 30 * counts[0] > 0:
+        if counts[-1] > 300 * counts[0] > 0:
             logarithmic(axes.xaxis)
-        if len(history) > 1:
-            axes.locator_params("x", **{"nbins" if axes.get_xscale() == "linear" else "numticks": 4})
+        elif len(history) > 1:
+            axes.locator_params("x", nbins=4, integer=True)
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     legend_below(figure, grid)
     yield finish(

@@ -122,8 +122,8 @@ def _mark_points(axes: Axes, cut: Slice, state: LimitStateResult, result: Result
     ):
         if points:
             x, *y = (numbers(point.get(variable) for point in points) for variable in cut.variables)
-            style = {"markersize": 8, "markeredgecolor": edge, "markerfacecolor": face, "zorder": 5}
-            axes.plot(x, y[0] if y else 0 * x, marker, label=name, clip_on=bool(y), **style)
+            height = y[0] if y else 0 * x
+            axes.plot(x, height, marker, label=name, clip_on=bool(y), ms=8, mec=edge, mfc=face, zorder=5)
 
 
 def _caption(result: Result, slices: Sequence[Slice]) -> str:

@@ -69,8 +69,9 @@ class Grid:
             title = name if count == 1 else named(key, 64) if key in keyed else None
             # Hollow markers of different shapes keep curves that coincide apart.
             marker = MARKERS[place % len(MARKERS)] * (len(points) <= 30 or bool(self.categories))
-            hollow = {"fillstyle": "none", "markersize": 5} if 1 < count <= MOST_KEYS else {}
-            axes.plot(self.x[points], y[points], marker=marker, label=title, **(style | hollow))
+            if 1 < count <= MOST_KEYS:
+                style |= {"fillstyle": "none", "markersize": 5}
+            axes.plot(self.x[points], y[points], marker=marker, label=title, **style)
 
     def frame(self, axes: Axes, title: str) -> None:
         axes.set(title=title, xlabel=self.x_label)
