@@ -76,6 +76,7 @@ class _Search:
         self.centre, self.spread, self.stride = self.origin, _FIRST_SPREAD, _STRIDE
         self.axes = np.eye(runs.limit.dimension)
         self.surface: Surface | None = None
+        self.seen_close: dict[int, list[DesignPoint]] = {}
         self.trials: list[_Trial] = []
         self.history: list[dict[str, float]] = []
         self.times_lost = self.times_undefined = 0
@@ -136,12 +137,15 @@ class _Search:
         if rows == 1 or self.runs.origin_sign < 0:
             points = self._points_of(_row(surface))
         else:
-            points = [
-                replace(point, row=row)
-                for row in range(rows)
-                for point in self._points_of(_row(surface, row))
-            ]
+            points = [replace(point, row=row) for row in range(rows) for point in self._of_row(surface, row)]
         return sorted(points, key=lambda point: abs(point.beta))
+
+    def _of_row(self, surface: Surface, row: int) -> list[DesignPoint]:
+        """A row's point, once seen from close by, outranks what a surface centred elsewhere says of it."""
+        points = self._points_of(_row(surface, row))
+        if points and np.linalg.norm(points[0].u - self.centre) <= self.spread <= 1:
+            self.seen_close[row] = points
+        return self.seen_close.get(row, points)
 
     def _points_of(self, g: Margin) -> list[DesignPoint]:
         sign = self.runs.origin_sign
@@ -221,6 +225,7 @@ class _Search:
         ):
             return False
         self.centre, self.spread, self.restarted, self.trials = across[0], 1.0, True, []
+        self.seen_close.clear()
         return True
 
     def _out_of_calls(self) -> Estimate:

@@ -53,6 +53,7 @@ INDICES = {
     "rounded": (lambda a, b: np.round(1200 + 240 * a) - 700 - 70 * b, 2, 2.0),
     "diverging": (diverging, 2, DIVERGING_BETA),
     "rows": (lambda a, b: [3.5 - a, 1e4 * (2 + b)], 2, 2.0),
+    "close rows, one curved": (lambda a, b: [3 - a, np.exp(-b) - np.exp(-3.1)], 2, 3.0),
 }
 
 
