@@ -30,7 +30,7 @@ class Doubt:
     u: Array
     shares: Array
     correlation: Array
-    noise: Array  # over the variance of each point's prediction
+    noise: Array  # of a run there, over the variance of the prediction
 
     @property
     def coherence(self) -> float:
@@ -101,6 +101,9 @@ class Belief:
         chances = weights * ndtr(-np.abs(scores.z))
         if not chances.sum() > 0:
             return Doubt(u[:0], np.empty(0), np.empty((0, 0)), np.empty(0))
+        # Slight doubt about much probability can crowd out the boundary, where runs teach the most.
+        edge = weights * (np.abs(scores.z) < 0.5)
+        chances = chances / chances.sum() + 0.5 * edge / (edge.sum() or 1.0)
         drawn, times = np.unique(
             rng.choice(len(u), _CANDIDATES, p=chances / chances.sum()), return_counts=True
         )
@@ -111,6 +114,10 @@ class Belief:
                 deviation = np.sqrt(np.maximum(np.diag(covariance), 1e-30))
                 correlation[np.ix_(own, own)] = np.clip(covariance / np.outer(deviation, deviation), -1, 1)
                 noise[own] = machine.noise_variance / deviation**2
+                if machine is self.classifier:
+                    # A run shows only a sign, which tells little where it is nearly certain.
+                    z = np.clip(scores.z[drawn[own]], -6, 6)
+                    noise[own] = 2 * np.pi * ndtr(z) * ndtr(-z) * np.exp(z**2) - 1
         return Doubt(u[drawn], times / _CANDIDATES, correlation, noise)
 
 

@@ -96,6 +96,7 @@ PROBABILITIES = {
     "rounded": (lambda a, b: np.round(1200 + 240 * a) - 700 - 70 * b, 2, ndtr(-2), 50),
     "diverging": (diverging, 2, ndtr(-DIVERGING_BETA), 100),
     "undefined region governs": (lambda a, b: np.where(a > 2.5, np.nan, 9 - b), 2, ndtr(-2.5), 120),
+    "only a scout meets it": (lambda a, b, c: np.where(a > 3.8, np.nan, 40 - b), 3, ndtr(-3.8), 150),
     "pass or fail": (lambda a, b: np.where(a > 2, 0, 1), 2, ndtr(-2), 120),
     "rows": (lambda a, b: [3 - a, 1e6 * (3.2 + b)], 2, 1 - ndtr(3) * ndtr(3.2), 40),
 }
