@@ -2,7 +2,7 @@
 # the wall, the scatter of the soil and the limit are this example's own. It needs the `fem` extra.
 #
 #   relia run soilnail_fe.yaml --workers 2 --report    a few minutes; draws the movement and the nail forces
-#   relia run soilnail_fe.yaml --set mesh=0.7          a quick look, on a mesh that moves a little less
+#   relia run soilnail_fe.yaml --set mesh=0.667        a quick look; a coarse mesh overstates β
 #
 # Every solve is kept in the journal, so a run that is stopped takes up where it left off.
 title: Soil-nail wall by finite elements

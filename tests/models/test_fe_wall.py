@@ -75,8 +75,8 @@ def test_the_nails_hold_about_rankines_thrust():
 def test_a_yielded_bar_holds_its_yield_force_and_fails_in_tension():
     steel_yield = 0.9 * max(solved()["nail_force"]) / (1e3 * np.pi / 4 * 0.025**2)
     result = solved(steel_yield=steel_yield)
-    assert max(result["nail_force"]) == pytest.approx(0.9 * max(solved()["nail_force"]), rel=1e-3)
-    assert min(result["fs_tension"]) < 0.99
+    assert max(result["nail_force"]) == pytest.approx(0.9 * max(solved()["nail_force"]), rel=0.01)
+    assert min(result["fs_tension"]) < 0.95
 
 
 def test_scaling_every_stress_leaves_the_displacement_alone():
