@@ -230,6 +230,9 @@ class _Learner:
             message = f"{name}: the model's output is rounded, noisy or too rough for the surrogate; {span}."
             notices.append(Notice("precision_not_met", message))
         if pf == 0:
-            message = f"{name}: the bound on p_f rests on a surrogate of {len(self.runs.u)} model runs."
+            message = (
+                f"{name}: no failure was found, so there is no β. A surrogate of {len(self.runs.u)} model "
+                f"runs puts p_f below {upper:.2g}."
+            )
             notices.append(Notice("no_failures", message))
         return (*notices, *self.runs.notices())

@@ -17,7 +17,9 @@ _WORTH_A_NOTE = 1.1
 def doubts(name: str, estimate: Estimate, is_system: bool = False) -> list[Notice]:
     notices = list(estimate.notices)
     sampled = estimate.sampled
-    if sampled is not None and sampled.pf == 0:
+    if any(notice.code == "no_failures" for notice in notices):
+        pass  # the method has said so in its own terms
+    elif sampled is not None and sampled.pf == 0:
         message = (
             f"{name}: no failure was found in {sampled.samples:,} samples, so there is no β; "
             f"p_f is below {sampled.interval[1]:.2g} (95 % interval)."
