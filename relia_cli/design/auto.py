@@ -11,6 +11,7 @@ from relia_cli.design.cuts import Cuts
 from relia_cli.design.discrete import branch_and_bound, enumerate_designs, exchange
 from relia_cli.design.goal import Goal
 from relia_cli.design.incumbent import GAIN, Incumbent
+from relia_cli.design.indices import Indexer
 from relia_cli.design.relaxation import INFEASIBLE, Cheapest, LeastBroken, MostReliable
 from relia_cli.design.study import Outcome, Study
 from relia_cli.numerics.bee_colony import bee_colony
@@ -25,18 +26,19 @@ SCOUTING_CYCLES = 25
 POLISHING_CYCLES = 80
 POLISHING_ROUNDS = 8
 IDLE_CYCLES = 20
+NEARLY_FEASIBLE = 0.05  # in β: the nearest design is then a start for one more search
 
 
 def optimise(study: Study, goal: Goal, previous: Outcome | None) -> Outcome:
     cuts = Cuts(study, goal.names)
     start = previous.design if previous else None
     best = _minimise(Cheapest(study, goal, cuts), start)
-    if best.point is None and start is not None and previous and previous.feasible:
-        best = _minimise(Cheapest(study, goal, cuts), None)
     trail = best.trail
     if best.point is None:
         nearest, trail = _nearest(study, goal, cuts)
-        best = _minimise(Cheapest(study, goal, cuts), nearest)
+        best = Incumbent(Cheapest(study, goal, cuts))
+        if (goal.surplus(Indexer(study, goal)(nearest[None])) > -NEARLY_FEASIBLE).all():
+            best = _minimise(best.problem, nearest, widely=True)
         if best.point is None:
             return Outcome(nearest, False, [point[: len(nearest)] for point in (*trail, nearest)])
         trail += best.trail
@@ -84,13 +86,18 @@ def _minimise(problem: Cheapest, start: Array | None, widely: bool = False) -> I
             hop = attempt >= STARTS and relaxed.point is not None
             relaxed.settle(_shaken(relaxed, rng) if hop else starts[attempt % len(starts)], *whole)
             advance(1)
-            if relaxed.returns >= ENOUGH_RETURNS and problem.size > FEW_VARIABLES:
+            fruitless = relaxed.point is None and attempt >= ENOUGH_RETURNS
+            if (fruitless or relaxed.returns >= ENOUGH_RETURNS) and problem.size > FEW_VARIABLES:
                 break
-    if study.space.discrete:
-        branch_and_bound(best, starts[0] if relaxed.point is None else relaxed.point)
+    if study.space.discrete and relaxed.point is not None:
+        starts = np.vstack([relaxed.point, starts])
     _polish(best, starts, rng)
     if study.space.discrete:
-        exchange(best, rng)
+        exchange(best, rng)  # a good design at hand lets branch and bound prune
+        record = best.objective
+        branch_and_bound(best, starts[0])
+        if best.objective < record:
+            exchange(best, rng)
     return best
 
 

@@ -32,4 +32,4 @@ def binding_rules(study: Study, near: Array) -> dict[str, bool]:
 
 def binding_targets(study: Study, goal: Goal, near: Array) -> list[bool]:
     """For each of the goal's demands: whether one of the designs `near` misses it."""
-    return [bool(missed) for missed in (goal.surplus(Indexer(study, goal)(near)) < 0).any(axis=1)]
+    return [bool((row < 0).any()) for row in goal.surplus(Indexer(study, goal)(near))]

@@ -18,7 +18,8 @@ from relia_cli.reliability.rays import lengths
 
 PROBES = 96  # random directions, which find failure regions that no gradient points to
 WORTH_WATCHING = 1.5  # a row with less than this to spare, in units of β, gets a cut before it fails
-SAME_POINT = 2e-3
+SAME_POINT, SAME_REGION = 2e-3, 0.3  # distances between directions
+SPARE_CUTS = 12  # for each limit state, beyond one for each row
 ONE_CALL = 150  # up to this many points, one call for all limit states costs less than one for each
 
 
@@ -51,7 +52,7 @@ class Cuts:
         u = np.concatenate([self.states[k].directions[:, None] * indices[k][:, None] for k in group])
         tiled = np.tile(designs, (len(u), 1)) if count > 1 else designs
         names = [self.names[k] for k in group]
-        tables = self.study.at(tiled).margins(u.reshape(-1, u.shape[2]), names, split=self.study.split)
+        tables = self.study.at(tiled).margins(u.reshape(-1, u.shape[2]), names, split=True)
         margins, first = [], 0
         for k, table in zip(group, tables, strict=True):
             rows = self.states[k].rows
@@ -75,7 +76,7 @@ class Cuts:
                 values = np.empty(len(u))
                 for k in np.unique(state_of[searches]):
                     own = state_of[searches] == k
-                    (table,) = structure.margins(u[own], [self.names[k]], split=self.study.split)
+                    (table,) = structure.margins(u[own], [self.names[k]], split=True)
                     chosen = table[row_of[searches[own]], np.arange(table.shape[1])]
                     values[own] = chosen if indices[k] >= 0 else -table.min(axis=0)
                 return values
@@ -101,7 +102,7 @@ class Cuts:
         ]
         known = index * self.states[k].directions
         points = np.vstack([np.zeros(known.shape[1]), known, *hints, abs(index) * self.probes])
-        (table,) = self.study.at(design[None]).margins(points, [self.names[k]], split=self.study.split)
+        (table,) = self.study.at(design[None]).margins(points, [self.names[k]], split=True)
         return points, table
 
     def _add_worst(
@@ -112,15 +113,17 @@ class Cuts:
         spare = np.where(found.g == 0, 0.0, found.g / found.slope)
         directions = found.u / index if index > 0 else found.downhill
         holds = bool((spare >= -1e-10).all() and not np.isnan(table).any())
-        if holds:  # forget the cuts that are far from binding; the worst points take their place
-            old = table[state.rows, 1 + np.arange(len(state.rows))] / state.scale
-            state.rows, state.directions = state.rows[old < 1e-3], state.directions[old < 1e-3]
+        # Forget the cuts that are far from binding, or the slackest of too many. New ones take their place.
+        old = np.nan_to_num(table[state.rows, 1 + np.arange(len(state.rows))] / state.scale, nan=-np.inf)
+        kept = np.argsort(old)[: (old < 1e-3).sum() if holds else len(table) + SPARE_CUTS]
+        state.rows, state.directions = state.rows[kept], state.directions[kept]
         added: set[int] = set()
         for search in np.argsort(spare):
             row, direction = rows[search], directions[search]
             wanted = spare[search] < 0 or (row not in added and spare[search] < WORTH_WATCHING)
             if wanted or not len(state.rows):
-                same = (state.rows == row) & (lengths(state.directions - direction) < SAME_POINT)
+                near = SAME_REGION if row in added else SAME_POINT
+                same = (state.rows == row) & (lengths(state.directions - direction) < near)
                 if row not in added or not same.any():
                     state.rows = np.append(state.rows[~same], row)
                     state.directions = np.vstack([state.directions[~same], direction])

@@ -49,6 +49,7 @@ class _Descent:
         self.best = self.last = start[self.free]
         self.best_rank = (np.inf, np.inf)
         self.recent: deque[float] = deque(maxlen=STALL_SPAN)
+        self.least_violations: list[float] = []
         self._values: tuple[bytes, Array] = (b"", np.empty(0))
         self._slopes: tuple[bytes, Array] = (b"", np.empty(0))
 
@@ -84,9 +85,18 @@ class _Descent:
                 slopes = np.nan_to_num(np.where(np.isnan(slopes), behind, slopes))
             self._slopes = x.tobytes(), slopes
             self.recent.append(float(here[0, 0]))
+            self.least_violations.append(self.best_rank[0])
+            if self.is_stranded():
+                raise _Stop
             if len(self.recent) == STALL_SPAN and np.ptp(self.recent) < self.patience and self.nearly_met(x):
                 raise _Stop
         return self._slopes[1]
+
+    def is_stranded(self) -> bool:
+        """Whether the search is far from feasible and comes no nearer."""
+        if len(self.least_violations) <= STALL_SPAN:
+            return False
+        return self.least_violations[-1] > max(0.02, 0.9 * self.least_violations[-1 - STALL_SPAN])
 
     def nearly_met(self, x: Array) -> bool:
         return bool(self.values(x)[1:].min(initial=0.0) > -1e3 * self.patience or np.ptp(self.recent) == 0)
@@ -109,12 +119,13 @@ class _Descent:
         }
         constraints = [constraint] if len(clearance) else []
         with suppress(_Stop):
-            self.solve(lambda x: scaled(x)[0], lambda x: self.slopes(x)[0] / scales[0], constraints)
+            self.solve(lambda x: float(scaled(x)[0]), lambda x: self.slopes(x)[0] / scales[0], constraints)
         # SLSQP nears the optimum from outside, so step back in from wherever it stopped.
         end = self.last
-        if self.best_rank[0] > 0 or self.values(end)[0] < self.best_rank[1] - self.patience:
+        worth_it = self.best_rank[0] > 0 or self.values(end)[0] < self.best_rank[1] - self.patience
+        if worth_it and not self.is_stranded():
             self.patience = 0.0
-            self.solve(lambda x: (x - end) @ (x - end) / 2, lambda x: x - end, constraints, 10)
+            self.solve(lambda x: float((x - end) @ (x - end)) / 2, lambda x: x - end, constraints, 10)
 
     def solve(
         self,

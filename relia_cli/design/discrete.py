@@ -1,13 +1,13 @@
 """Stepped and catalogue variables: enumeration where that is cheap, else branch and bound, then exchanges."""
 
-import heapq
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from relia_cli.arrays import Array
-from relia_cli.design.incumbent import GAIN, Incumbent
+from relia_cli.arrays import Array, Indices
+from relia_cli.design.incumbent import GAIN, ROUGH, Incumbent
 
 MOST_ENUMERATED = 30_000
 MAX_NODES = 120
@@ -27,6 +27,7 @@ def enumerate_designs(best: Incumbent) -> bool:
 
 def _take_best(best: Incumbent, points: Array) -> bool:
     """Offer the fittest of these points until one is confirmed, or none is left that could win."""
+    points = points[best.problem.may_beat(points, best.objective - GAIN)]
     while len(points):
         batches = np.array_split(points, -(-len(points) // BATCH))
         fitness = np.concatenate([best.problem.fitness(batch) for batch in batches])
@@ -40,48 +41,43 @@ def _take_best(best: Incumbent, points: Array) -> bool:
     return False
 
 
-def branch_and_bound(best: Incumbent, relaxed: Array) -> bool:
-    """Dive towards the nearer level, then resume from the lowest bound. True if no node was left open.
+class _Node(NamedTuple):
+    bound: float
+    start: Array
+    lower: Array
+    upper: Array
+
+
+def branch_and_bound(best: Incumbent, relaxed: Array) -> None:
+    """Dive towards the nearer level, and after each design found resume from the lowest bound.
 
     The bounds are local minima, so they prove nothing where the relaxed problem has several.
     """
-    space, size = best.problem.study.space, len(relaxed)
-    order = itertools.count()
-    waiting = [(-np.inf, next(order), relaxed, np.zeros(size), np.ones(size))]
-    diving = None
+    space = best.problem.study.space
+    stack = [_Node(-np.inf, relaxed, np.zeros(len(relaxed)), space.snap(np.ones(len(relaxed))))]
     for _ in range(MAX_NODES):
-        if diving is None and (not waiting or waiting[0][0] >= best.objective - GAIN):
-            return True
-        _, _, start, lower, upper = diving or heapq.heappop(waiting)
-        diving = None
-        point = best.descend(start, lower, upper)
-        snapped = space.snap(point)
-        if np.abs(point - snapped).max() < ON_LEVEL:
-            improved = best.settle_continuous(snapped)
-            if not improved and best.fitness(snapped) > best.objective and _was_cut_off(best, point):
-                diving = (-np.inf, next(order), point, lower, upper)
+        stack = [node for node in stack if node.bound < best.objective - GAIN]
+        if not stack:
+            return
+        node = stack.pop()
+        point = best.descend(node.start, node.lower, node.upper)
+        objective, margins = best.problem(point[None])
+        if not margins.min(initial=0.0) > -ROUGH:
             continue
-        bound = _bound(best, point)
-        if bound >= best.objective - GAIN:
+        bound, snapped = float(objective[0]), space.snap(point)
+        if bound < best.objective - GAIN and np.abs(point - snapped).max() >= ON_LEVEL:
+            axis = _branching_axis(best, point, snapped)
+            above = int(np.searchsorted(space.discrete[axis], point[axis]))
+            capped, floored = node.upper.copy(), node.lower.copy()
+            capped[axis], floored[axis] = space.discrete[axis][above - 1 : above + 1]
+            down, up = _Node(bound, point, node.lower, capped), _Node(bound, point, floored, node.upper)
+            stack += [down, up] if snapped[axis] > point[axis] else [up, down]
             continue
-        axis = _branching_axis(best, point, snapped)
-        above = int(np.searchsorted(space.discrete[axis], point[axis]))
-        capped, floored = upper.copy(), lower.copy()
-        capped[axis], floored[axis] = space.discrete[axis][above - 1 : above + 1]
-        down, up = (bound, next(order), point, lower, capped), (bound, next(order), point, floored, upper)
-        diving, other = (up, down) if snapped[axis] > point[axis] else (down, up)
-        heapq.heappush(waiting, other)
-    return False
-
-
-def _bound(best: Incumbent, point: Array) -> float:
-    objective, margins = best.problem(point[None])
-    return float(objective[0]) if margins.min(initial=0.0) > -1e-6 else np.inf
-
-
-def _was_cut_off(best: Incumbent, point: Array) -> bool:
-    """Whether the point has just been offered and refused, so that its node deserves another descent."""
-    return bool(best.trail) and bool(np.abs(best.trail.pop() - point).max() < 1e-3)
+        offers = len(best.trail)
+        if bound < best.objective - GAIN and not best.settle_continuous(snapped) and len(best.trail) > offers:
+            stack.append(node)  # its design was refused, and the new cuts will lead elsewhere
+        else:
+            stack.sort(key=lambda node: -node.bound)
 
 
 def _branching_axis(best: Incumbent, point: Array, snapped: Array) -> int:
@@ -123,7 +119,7 @@ def exchange(best: Incumbent, rng: np.random.Generator) -> None:
             return
 
 
-def _moved(point: Array, moves: list[tuple[int, float]], chosen: Array) -> Array:
+def _moved(point: Array, moves: list[tuple[int, float]], chosen: Indices) -> Array:
     """One copy of the point for each row of `chosen`, with those moves made."""
     axes, levels = np.array([axis for axis, _ in moves]), np.array([level for _, level in moves])
     points = np.tile(point, (len(chosen), 1))

@@ -16,23 +16,30 @@ from relia_cli.numerics.search import Cycle, Optimiser
 
 # The penalty is raised while the population settles outside the constraints.
 WEIGHTS = (1.0, 10.0, 100.0, 1e4)
+# With many variables a population jams where constraints meet, so the penalty starts soft and hardens.
+SOFTNESSES = (1.0, 0.4, 0.15, 0.05)
+FEW_VARIABLES = 6
 # A search from the leading design's point needs one correction to rank a design. A leader's runs to the end.
 WARM_ITERATIONS = 1
 SETTLED = 2e-3  # the fittest point may undercut the best feasible one by this share of the cost
 
-BEES: Optimiser = partial(bee_colony, modification_rate=0.7, best_guidance=1.5, shared_step=True)
+
+def bees(size: int) -> Optimiser:
+    """A few variables move as one, along a valley. Many each take their own step, to stay diverse."""
+    few = size <= FEW_VARIABLES
+    return partial(bee_colony, modification_rate=0.7 if few else 0.4, best_guidance=1.5, shared_step=few)
 
 
 def by_bees(study: Study, goal: Goal, previous: Outcome | None) -> Outcome:
     size = study.space.size
-    population, cycles = study.task.population or 24 + size, study.task.cycles or 10 + 15 * size
-    return _double_loop(study, goal, previous, BEES, population, cycles)
+    population, cycles = study.task.population or 22 + 3 * size, study.task.cycles or max(15 * size, 30)
+    return _double_loop(study, goal, previous, bees(size), population, cycles)
 
 
 def by_bodies(study: Study, goal: Goal, previous: Outcome | None) -> Outcome:
     size = study.space.size
-    population, cycles = study.task.population or 48 + 2 * size, study.task.cycles or 10 + 30 * size
-    bodies = partial(colliding_bodies, memory=max(population // 10, 1), mutation_rate=0.25)
+    population, cycles = study.task.population or 40 + 6 * size, study.task.cycles or max(25 * size, 50)
+    bodies = partial(colliding_bodies, memory=population // 2, mutation_rate=0.25)
     return _double_loop(study, goal, previous, bodies, population, cycles)
 
 
@@ -50,6 +57,8 @@ def _double_loop(
     penalised.estimates = partial(indexer, iterations=WARM_ITERATIONS)
     rng = study.options.stream("design", study.task.method)
     start = previous.design if previous else None
+    if previous and study.space.size > FEW_VARIABLES:
+        cycles //= len(SOFTNESSES)
     trail = swarm(penalised, optimiser, rng, population, cycles, start)
     details = {"population": population, "cycles": len(trail) - 1, "penalty": penalised.weight}
     return Outcome(penalised.best, penalised.feasible, trail, details=details)
@@ -64,12 +73,14 @@ def swarm(
     start: Array | None = None,
     box: tuple[Array, Array] | None = None,
 ) -> list[Array]:
-    """Run the optimiser, again with a heavier penalty if need be. Gives the best design after each cycle."""
+    """Run the optimiser in stages, each from the last's best. Gives the best design after each cycle."""
     study = penalised.study
     lower, upper = box or (np.zeros(study.space.size), np.ones(study.space.size))
     trail: list[Array] = []
-    for weight in WEIGHTS:
-        penalised.reweigh(weight)
+    soft = SOFTNESSES if start is None and study.space.size > FEW_VARIABLES else ()
+    cycles = max(cycles // (len(soft) + 1), 1)
+    for weight, softness in [*((WEIGHTS[0], each) for each in soft), *((each, 0.0) for each in WEIGHTS)]:
+        penalised.reweigh(weight, softness)
         if start is None:
             # The designs of the survey that best meet the rules, so that few members start undefined.
             members = study.survey[np.argsort(study.cost_and_violation(study.survey)[1], kind="stable")]
@@ -88,11 +99,11 @@ def swarm(
                 upper,
                 rng,
                 population=population,
-                cycles=cycles if start is None else max(cycles // 2, 1),
+                cycles=cycles,
                 initial=members,
                 watch=watch,
             )
-        if penalised.feasible and penalised.rank[2] - search.fitness < SETTLED:
+        if not softness and penalised.feasible and penalised.rank[2] - search.fitness < SETTLED:
             break
         start = search.best
     return trail

@@ -43,7 +43,10 @@ class SurfaceSearch:
     def __call__(self, goal: Goal, previous: Outcome | None) -> Outcome:
         if not self.record.inputs:
             self._explore(goal)
-        trail, level, reach = [], np.inf, 1.0 if previous is None else 0.3
+        if not self.record.inputs:  # no limit state, rule or cost uses the model
+            return self.optimise(self.true_study, goal, previous)
+        trail: list[Array] = []
+        level, reach = np.inf, 1.0 if previous is None else 0.3
         outcome = previous
         for number in range(MAX_ROUNDS):
             surface = with_function(self.true_study.structure, self.record.fit(self.focus))
@@ -55,7 +58,7 @@ class SurfaceSearch:
             trail.append(outcome.design)
 
             u, slopes = self._worst_points(goal, outcome.design)
-            error, rules_hold = self._verify(outcome.design, u, slopes, goal)
+            error, rules_hold = self._verify(outcome.design, u, slopes)
             last, level = level, float(self.study.cost_level(self.study.at_means(outcome.design[None])[0])[0])
             settled = abs(level - last) < SETTLED or previous is not None
             if error < AGREEMENT and settled and (rules_hold or not outcome.feasible):
@@ -85,7 +88,7 @@ class SurfaceSearch:
                 f"The model fails at the variables' means for each design tried. {model.last_error}"
             )
         if not self.record.inputs:
-            raise AnalysisError("No limit state, constraint or cost uses the model's outputs.")
+            return
 
         blind = replace(study, structure=with_function(study.structure, self.record.unknown))
         cost, *margins = blind.raw_at_means(study.survey, [COST, *study.rules])
@@ -117,9 +120,10 @@ class SurfaceSearch:
         return min(varying, study.space.size + structure.dimension)
 
     def _worst_points(self, goal: Goal, design: Array) -> tuple[Array, list[tuple[str, int, float]]]:
-        """The surface's design points that are near their targets, and each one's limit state, row and |∇g|."""
+        """The surface's design points near their targets, and each one's limit state, row and |∇g|."""
         structure, cases = self.study.structure, self.study.space.values(design[None])
-        points, slopes = [], []
+        points: list[Array] = []
+        slopes = []
         nearest = Indexer(self.study, goal)(design[None])[:, 0]
         for name, aim, beta in zip(goal.names, goal.highest, nearest, strict=True):
             for start in (np.zeros(structure.dimension), *self.study.hints.get(name, [])):
@@ -129,14 +133,14 @@ class SurfaceSearch:
                     if not (index < aim + WORTH_A_RUN or index < beta + 1e-3) or found.slope[row, 0] == 0:
                         continue
                     point = found.alpha[row, 0] * np.clip(index, min(aim, 0) - 5, aim)
+                    # Rows that fail at nearly the same point share one run.
                     twin = next((other for other in points if np.linalg.norm(point - other) < 0.1), point)
                     points.append(twin)
+                    # An error matters less where there is reliability to spare.
                     slopes.append((name, int(row), float(found.slope[row, 0] * max(1, 100 * (index - aim)))))
         return np.reshape(points, (-1, structure.dimension)), slopes
 
-    def _verify(
-        self, design: Array, u: Array, slopes: list[tuple[str, int, float]], goal: Goal
-    ) -> tuple[float, bool]:
+    def _verify(self, design: Array, u: Array, slopes: list[tuple[str, int, float]]) -> tuple[float, bool]:
         """The surface's greatest error at these points in units of β, and whether the rules truly hold."""
         joint = self.true_study.at(design[None]).joint
         x = joint.from_standard(u)

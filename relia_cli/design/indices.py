@@ -43,7 +43,7 @@ class Indexer:
             warm=[starts.repeat(count, axis=1)],
             max_iterations=iterations,
         )
-        safe = found.origin > 0
+        safe = ~fails(found.origin)
         sloping = np.isfinite(found.beta) & (found.slope > 0)
         sound = sloping & (found.converged | ((found.beta > 0) == safe))
         self.latest[name] = np.where(sound[..., None], found.u, np.nan)[:, :count]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from relia_cli.arrays import Array
-from relia_cli.design.double_loop import BEES, WEIGHTS, swarm
+from relia_cli.design.double_loop import WEIGHTS, bees, swarm
 from relia_cli.design.goal import Goal
 from relia_cli.design.indices import Indexer
 from relia_cli.design.penalty import Penalised
@@ -88,7 +88,7 @@ def optimise(study: Study, goal: Goal, previous: Outcome | None) -> Outcome:
     lower, upper = np.zeros(size), np.ones(size)
     for refits in range(MAX_REFITS + 1):  # noqa: B007
         believed = Penalised(study, goal, machines, WEIGHTS[0])
-        swarm(believed, BEES, rng, population, cycles * (1 + (centre is None)), centre, (lower, upper))
+        swarm(believed, bees(size), rng, population, cycles * (1 + (centre is None)), centre, (lower, upper))
         answer, record = believed.best, known.fitness.min()
         true, predicted = known.add(answer[None]), machines(answer[None]) + machines.caution
         trail.append(answer)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relia_cli.arrays import Array, point_count
+from relia_cli.arrays import Array, Indices, Mask, point_count
 from relia_cli.execution.runtime import Runtime
 from relia_cli.models.binding import BoundModel
 from relia_cli.models.declaration import BatchFunction, Inputs, Model
@@ -92,9 +92,9 @@ class RunRecord:
 
 @dataclass(frozen=True)
 class _Coordinates:
-    """The inputs that vary, standardised. Positive ones enter by their logarithm: power laws become planes."""
+    """The inputs that vary, standardised. Positive ones enter as logarithms: power laws become planes."""
 
-    columns: Array
+    columns: Indices
     softness: Array  # the logarithm turns linear below this, so that it takes any value
     centre: Array
     spread: Array
@@ -135,7 +135,7 @@ def _fit_output(x: Array, y: Array, remoteness: Array, most: int) -> Callable[[A
     return predict
 
 
-def _fit_smooth(x: Array, y: Array, exact: Array) -> Callable[[Array], Array]:
+def _fit_smooth(x: Array, y: Array, exact: Mask) -> Callable[[Array], Array]:
     """A plane, an LS-SVM of what the plane leaves, and a gentle shift that takes both through `exact`."""
     centre = x.mean(axis=0)
     plane = np.linalg.lstsq(x - centre, y - y.mean(), rcond=1e-8)[0]

@@ -17,7 +17,8 @@ class Penalised:
     """A fitness that remembers the best design it was shown: feasible and cheapest, or else the nearest.
 
     `weight` is the share of the cost charged for each unit of β that is missing. A light penalty keeps the
-    valley along the constraints wide, but one that is too light puts the minimum outside them.
+    valley along the constraints wide, but one that is too light puts the minimum outside them. A miss
+    smaller than `softness` is charged by its square, which rounds the valley's floor.
     """
 
     def __init__(self, study: Study, goal: Goal, indices: Callable[[Array], Array], weight: float) -> None:
@@ -25,7 +26,7 @@ class Penalised:
         self.padding = PADDING if len(study.space.discrete) < study.space.size else -1e-10
         # Quicker than `indices`, which then serves only the designs that would set a record.
         self.estimates: Callable[[Array], Array] | None = None
-        self.record = np.inf
+        self.record, self.softness = np.inf, 0.0
         self.best = study.survey[0]
         self.rank = (np.inf, np.inf, np.inf)  # violation of the rules, shortfall, cost level
 
@@ -37,25 +38,31 @@ class Penalised:
         designs = self.study.space.snap(points)
         cost, broken = self.study.cost_and_violation(designs)
         level = np.nan_to_num(self.study.cost_level(cost), nan=np.inf)
-        missing = self._missing((self.estimates or self.indices)(designs))
+        misses = self._misses((self.estimates or self.indices)(designs))
 
         def fitness() -> Array:
-            return np.asarray(level + self.weight * (missing + RULE_WEIGHT * broken))
+            every = np.vstack([misses, RULE_WEIGHT * broken])
+            return np.asarray(
+                level + self.weight * (np.hypot(every, self.softness) - self.softness).sum(axis=0)
+            )
 
-        first, fittest = int(np.lexsort((level, missing, broken))[0]), int(fitness().argmin())
-        leaders = [first] * bool((broken[first], missing[first], level[first]) < self.rank)
+        def rank(k: int) -> tuple[float, float, float]:
+            return broken[k], shortfall(-misses[:, [k]]).item(), level[k]
+
+        first, fittest = int(np.lexsort((level, shortfall(-misses), broken))[0]), int(fitness().argmin())
+        leaders = [first] * bool(rank(first) < self.rank)
         leaders += [fittest] * bool(fitness()[fittest] < self.record and fittest not in leaders)
         if leaders and self.estimates:
-            missing[leaders] = self._missing(self.indices(designs[leaders]))
+            misses[:, leaders] = self._misses(self.indices(designs[leaders]))
         for k in leaders:
             self.record = min(self.record, fitness()[k])
-            if (rank := (broken[k], missing[k], level[k])) < self.rank:
-                self.best, self.rank = designs[k], rank
+            if rank(k) < self.rank:
+                self.best, self.rank = designs[k], rank(k)
         return fitness()
 
-    def reweigh(self, weight: float) -> None:
-        self.weight, self.record = weight, np.inf
+    def reweigh(self, weight: float, softness: float) -> None:
+        self.weight, self.softness, self.record = weight, softness, np.inf
 
-    def _missing(self, indices: Array) -> Array:
-        missing = shortfall(self.goal.surplus(indices - self.padding))
-        return np.asarray(np.nan_to_num(missing, nan=UNDEFINED_SHORTFALL))
+    def _misses(self, indices: Array) -> Array:
+        surplus = self.goal.surplus(indices - self.padding)
+        return np.asarray(np.nan_to_num(np.maximum(-surplus, 0), nan=UNDEFINED_SHORTFALL))

@@ -5,11 +5,11 @@ Each is over a unit cube: the design's coordinates, then one for each index that
 
 import numpy as np
 
-from relia_cli.arrays import Array
+from relia_cli.arrays import Array, Mask
 from relia_cli.design.cuts import Cuts
 from relia_cli.design.goal import HOPELESS, Goal, shortfall
 from relia_cli.design.indices import Indexer
-from relia_cli.design.study import Study, violation
+from relia_cli.design.study import COST, Study, violation
 
 # Aim this far above each index, so that the cuts are met after finitely many rounds.
 PADDING = 1e-4
@@ -49,7 +49,7 @@ class Cheapest:
     def __call__(self, points: Array, smooth: bool = False) -> tuple[Array, Array]:
         """The objective (n,) and the margins (rows, n). `smooth` is for a gradient method: it aims high."""
         designs, indices = self.parts(points)
-        cost, rules = self.study.at_means(designs, split=smooth and self.study.split)
+        cost, rules = self.study.at_means(designs, split=smooth)
         cuts = self.cuts.margins(designs, indices + (PADDING if smooth else -1e-10))
         objective, demands = self.judge(self.study.cost_level(cost), indices)
         return objective, np.concatenate([demands, *rules, *cuts])
@@ -62,6 +62,12 @@ class Cheapest:
         objective, margins = self(points)
         missed = violation(np.concatenate([margins, 0 * objective[None]]))
         return np.where(missed > 0, INFEASIBLE * (1 + missed), objective)
+
+    def may_beat(self, points: Array, objective: float) -> Mask:
+        """Which points could have a lower objective, as far as that is known without the cuts."""
+        if self.size > self.study.space.size:
+            return np.ones(len(points), dtype=bool)
+        return self.study.cost_level(self.study.raw_at_means(points, [COST])[0][0]) < objective
 
     def tighten(self, point: Array) -> bool:
         designs, indices = self.parts(point[None])
@@ -98,7 +104,7 @@ class LeastBroken(Cheapest):
 
     def __call__(self, points: Array, smooth: bool = False) -> tuple[Array, Array]:
         designs, slacks = np.split(points, [self.study.space.size], axis=1)
-        cost, rules = self.study.at_means(designs, split=smooth and self.study.split)
+        cost, rules = self.study.at_means(designs, split=smooth)
         eased = [margin + slack for margin, slack in zip(rules, self.REACH * slacks.T, strict=True)]
         objective = self.REACH * slacks.sum(axis=1) + TIE_BREAK * self.study.cost_level(cost)
         return objective, np.concatenate([np.zeros((0, len(points))), *eased])

@@ -5,10 +5,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from relia_cli.arrays import Array, plain
+from relia_cli.arrays import Array, Indices, plain
 from relia_cli.design.task import DesignVariable
 
-WIDE_RATIO = 50.0  # bounds further apart than this are searched on a logarithmic scale
 MOST_LEVELS = 1_000_000
 AT_BOUND = 1e-11
 
@@ -16,13 +15,13 @@ AT_BOUND = 1e-11
 class Axis:
     """One number of the design. `levels` holds the coordinates of its allowed values, if it is discrete."""
 
-    def __init__(self, variable: DesignVariable, row: int) -> None:
+    def __init__(self, variable: DesignVariable, row: int, wide_ratio: float) -> None:
         self.label = variable.name if variable.size is None else f"{variable.name}[{row}]"
         self.lower, self.upper = variable.lower[row], variable.upper[row]
         self.allowed = _allowed_values(variable, self.lower, self.upper)
         if self.allowed is not None:
             self.lower, self.upper = float(self.allowed[0]), float(self.allowed[-1])
-        self.logarithmic = self.lower > 0 and self.upper > WIDE_RATIO * self.lower
+        self.logarithmic = self.lower > 0 and self.upper > wide_ratio * self.lower
         self.levels = None if self.allowed is None else self.coordinate(self.allowed)
 
     def coordinate(self, value: Array) -> Array:
@@ -35,7 +34,7 @@ class Axis:
             return self.lower * (self.upper / self.lower) ** coordinate
         return self.lower + coordinate * (self.upper - self.lower)
 
-    def nearest_level(self, coordinate: Array) -> Array:
+    def nearest_level(self, coordinate: Array) -> Indices:
         assert self.levels is not None
         return np.asarray(np.searchsorted((self.levels[1:] + self.levels[:-1]) / 2, coordinate))
 
@@ -65,9 +64,12 @@ def _allowed_values(variable: DesignVariable, lower: float, upper: float) -> Arr
 class DesignSpace:
     """A design is a point z of the cube; a batch of them has shape (n, size)."""
 
-    def __init__(self, variables: Sequence[DesignVariable]) -> None:
+    def __init__(self, variables: Sequence[DesignVariable], wide_ratio: float) -> None:
+        """Positive bounds more than `wide_ratio` apart get a logarithmic scale."""
         self.variables = tuple(variables)
-        self.axes = [Axis(variable, row) for variable in variables for row in range(variable.size or 1)]
+        self.axes = [
+            Axis(variable, row, wide_ratio) for variable in variables for row in range(variable.size or 1)
+        ]
         self.size = len(self.axes)
         self.discrete = {k: axis.levels for k, axis in enumerate(self.axes) if axis.levels is not None}
         self._lower = np.array([[axis.lower] for axis in self.axes], dtype=float)

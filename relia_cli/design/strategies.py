@@ -18,6 +18,9 @@ class Strategy:
     module: str
     function: str
     summary: str
+    # Sizes that must shrink together lie along a straight valley on a logarithmic scale, which a swarm can
+    # follow. SLSQP does better where linear constraints stay linear.
+    logarithmic_from: float = 2.5
 
     def load(self) -> Optimise:
         optimise: Optimise = getattr(import_module(f"relia_cli.design.{self.module}"), self.function)
@@ -25,7 +28,7 @@ class Strategy:
 
 
 STRATEGIES = {
-    "auto": Strategy("auto", "optimise", "a global start, then SLSQP on inverse-FORM cuts"),
+    "auto": Strategy("auto", "optimise", "a global start, then SLSQP on inverse-FORM cuts", 50.0),
     "abc": Strategy("double_loop", "by_bees", "artificial bee colony around FORM"),
     "cbo": Strategy("double_loop", "by_bodies", "colliding bodies around FORM"),
     "lssvm-abc": Strategy("lssvm_abc", "optimise", "bee colony on an LS-SVM of each limit state's index"),

@@ -10,7 +10,6 @@ import numpy as np
 from relia_cli.arrays import Array
 from relia_cli.design.space import DesignSpace
 from relia_cli.design.task import DesignTask
-from relia_cli.errors import ReliaError
 from relia_cli.numerics.latin_hypercube import latin_hypercube
 from relia_cli.reliability.options import Options
 from relia_cli.reliability.structure import Structure
@@ -109,24 +108,6 @@ class Study:
             else EQUALITY * any(alike(-margin, each) for each in margins)
             for key, margin, other in zip(self.rules, margins, others, strict=True)
         }
-
-    @cached_property
-    def split(self) -> bool:
-        """Whether the model's smooth branches may stand for its outputs in this problem's formulas."""
-        model = self.structure.program.model
-        if model is None or model.model.branches is None:
-            return False
-        keys = [COST, *self.rules, *(f"limit_states.{name}" for name in self.structure.limit_states)]
-        try:
-            parts = self.raw_at_means(self.survey, keys, split=True)
-        except (ReliaError, ValueError, IndexError):
-            return False
-        return len(parts[0]) == 1 and all(
-            np.allclose(
-                part.min(axis=0), whole.min(axis=0), 1e-6, 1e-6 * _typical_size(whole), equal_nan=True
-            )
-            for part, whole in zip(parts, self.raw_at_means(self.survey, keys), strict=True)
-        )
 
 
 def _typical_size(table: Array) -> float:

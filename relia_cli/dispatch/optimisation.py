@@ -1,11 +1,11 @@
 """`relia rbdo`: the cheapest design, confirmed by a fresh analysis."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from relia_cli.arrays import Array
 from relia_cli.design.goal import Goal
 from relia_cli.design.space import DesignSpace
 from relia_cli.design.strategies import STRATEGIES
@@ -14,7 +14,7 @@ from relia_cli.design.task import DesignTask
 from relia_cli.dispatch.optimisation_goals import first_goal, next_goal
 from relia_cli.dispatch.optimisation_report import report
 from relia_cli.dispatch.optimisation_trial import Trial
-from relia_cli.errors import AnalysisError, InputError, Mistake
+from relia_cli.errors import AnalysisError
 from relia_cli.execution.runtime import Runtime
 from relia_cli.problem import Problem
 from relia_cli.reliability.structure import Structure
@@ -26,61 +26,52 @@ MAX_EXPENSIVE_SEARCHES = 4
 
 def rbdo(problem: Problem, runtime: Runtime, *, deterministic: bool = False) -> Result:
     task = _task(problem, deterministic)
-    structure = problem.structure(runtime)
-    study = Study(
-        replace(structure, stop_if_undefined=False), task, problem.options, DesignSpace(task.variables)
-    )
+    # A search must be free to visit undefined designs; the fresh analysis obeys `solver.undefined`.
+    structure = replace(problem.structure(runtime), stop_if_undefined=False)
+    space = DesignSpace(task.variables, STRATEGIES[task.method].logarithmic_from)
+    study = Study(structure, task, problem.options, space)
+    with np.errstate(all="ignore"):
+        trials, outcomes = _search_and_confirm(problem, study)
+        best = min(reversed(range(len(trials))), key=lambda k: trials[k].rank)
+        analyses = list({id(trial.analysis): trial.analysis for trial in trials}.values())
+        trail = [design for outcome in outcomes for design in outcome.trail]
+        details = {**outcomes[0].details, **outcomes[best].details, "analyses": len(analyses)}
+        result = report(trials[best], Outcome(trials[best].design, outcomes[-1].feasible, trail, details))
+    return _with_totals(replace(result, problem=problem.data), structure, analyses)
+
+
+def _search_and_confirm(problem: Problem, study: Study) -> tuple[list[Trial], list[Outcome]]:
+    """Search, analyse the design afresh, and search again while the analysis has something to correct."""
     search = _searcher(study)
     goal: Goal | None = first_goal(study)
-    outcome: Outcome | None = None
     trials: list[Trial] = []
     outcomes: list[Outcome] = []
-    trail: list[Array] = []
-    analyses: list[Result] = []
-    with np.errstate(all="ignore"):
-        while goal is not None and len(trials) < (
-            MAX_EXPENSIVE_SEARCHES if structure.expensive else MAX_SEARCHES
-        ):
-            outcome, searched = search(goal, outcome)
-            trail += outcome.trail
-            known = next(
-                (each for each in trials if np.abs(each.design - outcome.design).max() < 1e-12), None
-            )
-            if known is None:
-                trial = Trial.of(problem, runtime, searched, goal, outcome.design)
-                analyses.append(trial.analysis)
-            else:
-                trial = replace(known, study=searched, goal=goal)
-            goal = next_goal(trial, trials)
-            trials.append(trial)
-            outcomes.append(outcome)
-            hopeless = not outcome.feasible and (task.measure == "form" or len(trials) > 1)
-            if hopeless or (known is not None and trial.feasible):
-                break
-        best = min(reversed(range(len(trials))), key=lambda k: trials[k].rank)
-        outcome = (
-            outcomes[best]
-            if trials[best].feasible
-            else replace(outcomes[best], feasible=outcomes[-1].feasible)
-        )
-        result = report(trials[best], outcome, trail, len(analyses))
-    return _with_totals(replace(result, problem=problem.data), structure, analyses)
+    most = MAX_EXPENSIVE_SEARCHES if study.structure.expensive else MAX_SEARCHES
+    while goal is not None and len(trials) < most:
+        outcome, searched = search(goal, outcomes[-1] if outcomes else None)
+        known = next((each for each in trials if np.abs(each.design - outcome.design).max() < 1e-12), None)
+        if known is None:
+            trial = Trial.of(problem, study.structure.runtime, searched, goal, outcome.design)
+        else:
+            trial = replace(known, study=searched, goal=goal)
+        goal = next_goal(trial, trials)
+        trials.append(trial)
+        outcomes.append(outcome)
+        # A sampled index may reach a target that FORM's misses, so that earns one more search.
+        hopeless = not outcome.feasible and (study.task.measure == "form" or len(trials) > 1)
+        if hopeless or (known is not None and trial.feasible):
+            break
+    return trials, outcomes
 
 
 def _task(problem: Problem, deterministic: bool) -> DesignTask:
     if problem.design is None:
-        remedy = (
-            "Add one with `variables`, `minimize` and `target_beta`; `relia run` analyses the file as it is."
-        )
-        raise InputError(
-            Mistake("There is no design block to optimise.", remedy, "design"), str(problem.source or "")
-        )
+        remedy = "Add one with variables, minimize and target_beta, or analyse the file with `relia run`."
+        raise problem.error(("design",), "There is no design block to optimise.", remedy)
     task = replace(problem.design, deterministic=deterministic or problem.design.deterministic)
     if not task.targets and not task.deterministic:
         remedy = "Add it, or pass --target-beta or --deterministic."
-        raise InputError(
-            Mistake("There is no target index.", remedy, "design.target_beta"), str(problem.source or "")
-        )
+        raise problem.error(("design", "target_beta"), "There is no target index.", remedy)
     return task
 
 
@@ -109,10 +100,10 @@ def _check_model_works(study: Study) -> None:
 def _with_totals(result: Result, searched: Structure, analyses: list[Result]) -> Result:
     """The calls of the search and of every analysis."""
     runs = searched.program.model.runs if searched.program.model else None
-    counts = [each.solver_runs or {} for each in analyses]
-    return replace(
-        result,
-        model_calls=searched.model_calls + sum(each.model_calls for each in analyses),
-        solver_runs=runs
-        and {kind: getattr(runs, kind) + sum(each.get(kind, 0) for each in counts) for kind in counts[0]},
-    )
+    calls = searched.model_calls + sum(each.model_calls for each in analyses)
+    if runs is None:
+        return replace(result, model_calls=calls)
+    totals = Counter(made=runs.made, reused=runs.reused, failed=runs.failed)
+    for each in analyses:
+        totals.update(each.solver_runs or {})
+    return replace(result, model_calls=calls, solver_runs=dict(totals))

@@ -58,7 +58,7 @@ def next_goal(trial: Trial, earlier: list[Trial]) -> Goal | None:
     return _for_each(trial, trial.goal, misses)
 
 
-def _raised(trial: Trial, hinted: list[str]) -> Goal:
+def _raised(trial: Trial, hinted: list[str]) -> Goal | None:
     """A new design point is left to the search. A miss that it could not see is added to the target."""
     assert isinstance(trial.goal, EachGoal)
     targets = trial.goal.targets.copy()
@@ -66,7 +66,8 @@ def _raised(trial: Trial, hinted: list[str]) -> Goal:
         miss = -trial.surplus[name]
         if name in trial.missed_targets and math.isfinite(miss) and (name not in hinted or miss < SLACK):
             targets[k] += 1.2 * miss + 1e-4
-    return replace(trial.goal, targets=targets)
+    learnt = hinted or trial.broken_rules or (targets != trial.goal.targets).any()
+    return replace(trial.goal, targets=targets) if learnt else None
 
 
 def _lowered(trial: Trial, earlier: list[Trial]) -> Goal | None:

@@ -21,7 +21,7 @@ NEAR_TARGET = 0.02  # in β
 EXACT_NUDGE, ROUGH_NUDGE = 1e-6, 2e-3
 
 
-def report(trial: Trial, outcome: Outcome, trail: Sequence[Array], analyses: int) -> Result:
+def report(trial: Trial, outcome: Outcome) -> Result:
     study, analysis = trial.study, trial.analysis
     design = DesignResult(
         variables=study.space.settings(trial.design),
@@ -33,8 +33,8 @@ def report(trial: Trial, outcome: Outcome, trail: Sequence[Array], analyses: int
         constraints=_constraints(trial),
         at_bounds=study.space.at_bounds(trial.design),
         note="" if trial.feasible else _obstacle(trial, outcome.feasible),
-        details={**outcome.details, "analyses": analyses},
-        history=_history(trial, trail),
+        details=outcome.details,
+        history=_history(trial, outcome.trail),
     )
     warnings = [*analysis.warnings, *(_sampling_notices(trial) if trial.feasible else [])]
     if not outcome.details.get("response_surface", {}).get("settled", True) and trial.feasible:
