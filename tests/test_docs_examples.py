@@ -69,6 +69,11 @@ def test_the_tutorial(tmp_path):
     assert [warning["code"] for warning in trial["warnings"]] == ["few_data"]
     assert stored(tmp_path, "optimum/run")["limit_states"]["bearing"]["beta"] > 3.77
     assert (tmp_path / "outputs/strip/rbdo/report.html").exists()
+    assert (tmp_path / "outputs/strip/rbdo/figures/site-data.png").exists()
+    design = stored(tmp_path, "strip/rbdo")
+    assert design["design"]["variables"] == {"B": 2.5}
+    lowest_test = min(design["problem"]["variables"]["su"]["data"])
+    assert design["limit_states"]["bearing"]["design_point"]["su"] < lowest_test
 
 
 def test_the_architecture_pages_method_and_model():

@@ -3,6 +3,7 @@
 from typing import Any
 
 from relia_cli.arrays import shared
+from relia_cli.dispatch.illustration_fits import fitted_data
 from relia_cli.dispatch.illustration_slices import slices
 from relia_cli.errors import ReliaError
 from relia_cli.execution.runtime import Runtime
@@ -26,6 +27,7 @@ def supplement(result: Result) -> Supplement:
     cheap = not given or (model is not None and not model.expensive)
     return Supplement(
         slices=_slices(result, cheap) if result.limit_states else [],
+        fits=fitted_data(result),
         problem_text=dump_yaml({key: value for key, value in result.problem.items() if key != "expect"}),
         model_summary=model.summary if model else "",
         model_inputs=_model_inputs(model, given.get("inputs") or {}) if model else [],

@@ -15,10 +15,12 @@ import matplotlib
 import pytest
 
 from relia_cli.dispatch.analysis import run
-from relia_cli.dispatch.illustration import report_files
+from relia_cli.dispatch.illustration import report_files, supplement
 from relia_cli.dispatch.optimisation import rbdo
 from relia_cli.dispatch.sweep import sweep
 from relia_cli.execution.runtime import Runtime
+from relia_cli.output.report.answer_tables import answers
+from relia_cli.output.report.input_tables import inputs
 from relia_cli.problem import bundled_folder, load, load_text, parse_vary
 from relia_cli.result import Result, SweepResult
 
@@ -36,6 +38,18 @@ system: [[_a, b], [c]]
 solver: {{method: form}}
 """
 UNIFORM = "variables: {x: {dist: uniform, lower: 0, upper: 1}}\nsolver: {method: mcs, samples: 5000}\n"
+FOOTING = """\
+description: "Pad F3 <b>.\\n\\nRevision B."
+constants: {load: {value: 100, unit: kN, description: Column load}}
+variables:
+  su: {dist: lognormal, data: [52, 61, 47, 70, 58, 66, 43, 55], unit: kPa, description: Undrained strength}
+  factor: {dist: uniform, lower: 0.7, upper: 1.3}
+limit_states: {bearing: factor * su * B >= load}
+design:
+  variables: {B: {lower: 1, upper: 9, step: 0.5, value: 4.2, unit: m, description: Width}}
+  minimize: B^2
+  target_beta: 3
+"""
 
 
 class Page(HTMLParser):
@@ -122,6 +136,49 @@ def test_the_users_matplotlib_settings_neither_matter_nor_change():
     with matplotlib.rc_context({"text.usetex": True, "font.size": 30}):
         assert report(run, bundled("tunnel.yaml", "solver.seed=7")).files == tunnel().files
         assert matplotlib.rcParams["font.size"] == 30
+
+
+def test_the_users_descriptions_and_site_data_are_shown():
+    page = report(run, load_text(FOOTING))
+    assert re.findall('class="description">(.*)</p>', page.html) == ["Pad F3 &lt;b&gt;.", "Revision B."]
+    assert all(f">{words}</td>" in page.html for words in ("Column load", "Undrained strength", "Width"))
+    assert re.search(r"1 in \d+,\d00", page.text)
+    assert {"su (kPa)", "measured values", "design value"} <= set(page.labels("site-data").splitlines())
+
+
+def test_messages_get_real_subscripts_and_defaults_are_marked():
+    assert "p<sub>f</sub>" in hostile().html.partition('id="warnings"')[2].partition("</div>")[0]
+    assert "p_f" not in hostile().text
+    problem = bundled("published/soilnail_paper_wall.yaml", "solver.starts=1")
+    model = list(inputs(result := solved(run, problem), supplement(result)))[4]
+    marked = {row[0][0] for row in model.rows if row[1][0].endswith("(default)")}
+    assert marked == {row[0][0] for row in model.rows} - set(problem.data["model"]["inputs"]) != set()
+
+
+@pytest.mark.parametrize(("measure", "key"), [("form", "beta_form"), ("sampled", "beta")])
+def test_a_designs_headline_has_the_index_that_the_target_applies_to(measure, key):
+    result = solved(rbdo, load_text(FOOTING, [f"design.measure={measure}"]))
+    bearing, page = result.limit_states["bearing"], Page(report_files(result))
+    assert abs(bearing.beta - bearing.beta_form) > 0.01
+    assert f"{getattr(bearing, key):.3f}bearing; target 3" in page.text
+    assert "1 to 9 in steps of 0.5" in page.text
+
+
+def test_the_systems_target_stands_in_its_own_row():
+    settings = ["design.measure=system", "limit_states.sliding=su * B >= 0.9 * load", "B.upper=2.5"]
+    (*_, states, constraints) = answers(solved(rbdo, load_text(FOOTING, settings)))
+    assert (states.rows[2][0][0], states.rows[2][-1][0], states.flagged) == ("The system", "NOT MET", {2})
+    assert not constraints.rows
+
+
+def test_a_sweeps_headline_gives_its_extremes_unless_it_has_gaps():
+    result = solved(sweep, load_text(FOOTING, QUICK), [("load", [120.0, 80.0, 100.0])])
+    table = result.sweep.table
+    text = Page(report_files(result)).text
+    assert f"Least β{table['beta.bearing'][0]:.3f}at load = 120" in text
+    assert f"Greatest β{table['beta.bearing'][1]:.3f}at load = 80" in text
+    gap = SweepResult(["load"], table | {"beta.bearing": [None, 4.0, 3.0]})
+    assert "Least β" not in Page(report_files(replace(result, sweep=gap))).text
 
 
 def test_a_failed_analysis_shows_no_index():

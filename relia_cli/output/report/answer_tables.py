@@ -5,7 +5,7 @@ from typing import Any
 
 from relia_cli.output.report.supplement import SYSTEM, weakest_first
 from relia_cli.output.report.table import Column, Table
-from relia_cli.output.report.wording import written
+from relia_cli.output.report.wording import ordinal, written
 from relia_cli.output.text import decimals, number, percentage, probability
 from relia_cli.result import ConstraintResult, DesignResult, LimitStateResult, Result, SweepResult
 
@@ -13,6 +13,7 @@ MOST_SWEEP_ROWS = 120
 MOST_SWEEP_COLUMNS = 8
 MOST_DESIGN_POINT_TABLES = 12
 MOST_OTHER_POINTS = 3
+BINDS = "“Binds” means that it limits the design: a small change, or one cheaper step, would miss it."
 
 
 def interval(bounds: tuple[float, float] | None) -> str:
@@ -43,6 +44,8 @@ def answers(result: Result) -> Iterator[Table]:
         yield from _design(result, result.design)
     states = result.limit_states | ({SYSTEM: result.system} if result.system else {})
     rules = {rule.name: rule for rule in result.design.constraints} if result.design else {}
+    if result.system and result.system.target_beta is not None and "system" in rules:
+        rules[SYSTEM] = rules.pop("system")
     each = states.values()
     yield Table(
         "Limit states",
@@ -64,6 +67,7 @@ def answers(result: Result) -> Iterator[Table]:
                 ("Sampled β is an independent check on the index.", any(s.check for s in each)),
                 ("Safety factors are at the means.", any(s.safety_factor is not None for s in each)),
                 ("Share is the part of the system's failures in which it fails.", any(s.share for s in each)),
+                (BINDS, any(_standing(rules.get(name)) == "binds" for name in states)),
             )
             if applies
         ),
@@ -81,6 +85,7 @@ def answers(result: Result) -> Iterator[Table]:
             Column("Margin", [number(rule.margin, 3) for rule in others]),
             Column("", [_standing(rule) for rule in others], "text"),
         ],
+        note="A constraint is met at a margin of 0 or more, with the variables at their means.",
         flagged=frozenset(row for row, rule in enumerate(others) if not rule.met),
     )
 
@@ -92,7 +97,7 @@ def _heading(result: Result, name: str) -> str:
 
 def _design(result: Result, design: DesignResult) -> Iterator[Table]:
     def cell(name: str, value: float) -> str:
-        return "* " * (name in design.at_bounds) + number(value, 5)
+        return number(value, 5) + "*" * (name in design.at_bounds)
 
     title = "The design" if design.feasible else "The nearest design, which is not feasible"
     lists = {name: value for name, value in design.variables.items() if isinstance(value, list)}
@@ -102,16 +107,16 @@ def _design(result: Result, design: DesignResult) -> Iterator[Table]:
         Column(_heading(result, name), [cell(f"{name}[{r}]", v[r]) if r < len(v) else "" for r in rows])
         for name, v in lists.items()
     ]
-    note = "* At a bound." if design.at_bounds else ""
-    yield Table(title, [Column("Row", [f"[{r}]" for r in rows], "text"), *by_row], "" if singles else note)
+    note = "* At a bound of its range." * any(name not in singles for name in design.at_bounds)
+    yield Table(title, [Column("Row", [f"[{r}]" for r in rows], "text"), *by_row], note)
     yield Table(
         "Common to all rows" if lists else title,
         [
             Column("Variable", list(singles), "name"),
-            Column("Value", [cell(name, value) for name, value in singles.items()]),
+            Column("Value", [number(value, 5) for value in singles.values()]),
             Column("Unit", [result.units.get(name, "") for name in singles], "text"),
+            Column("", ["at a bound of its range" * (name in design.at_bounds) for name in singles], "text"),
         ],
-        note,
     )
 
 
@@ -132,7 +137,8 @@ def _sweep(result: Result, sweep: SweepResult) -> Table:
     if "system.beta" in sweep.table:
         columns.append(column("β system", "system.beta", decimals))
     if key := next((k for k in ("system.pf", *(f"pf.{name}" for name in names)) if k in sweep.table), None):
-        columns.append(column("Failure probability", key, probability))
+        whose = " of the system" if key == "system.pf" else f" of {key[3:]}" if len(names) > 1 else ""
+        columns.append(column(f"Failure probability{whose}", key, probability))
     if "warnings" in sweep.table:
         codes = column("Warnings", "warnings", lambda cell: cell or "")
         columns.append(Column(codes.heading, codes.cells, "text"))
@@ -197,6 +203,6 @@ def _design_point(result: Result, name: str, state: LimitStateResult) -> Table:
         )
         for other in others[:MOST_OTHER_POINTS]
     ]
-    row = "" if state.row is None else f", where row [{state.row}] governs"
+    row = "" if state.row is None else f", where the {ordinal(state.row + 1)} row, [{state.row}], governs"
     more = f"result.json has all {len(others) + 1} design points." if len(others) > MOST_OTHER_POINTS else ""
-    return Table(f"Design point of {name}, at β = {decimals(state.beta_form)}{row}", columns, more)
+    return Table(f"Design point of {name}, at FORM β = {decimals(state.beta_form)}{row}", columns, more)

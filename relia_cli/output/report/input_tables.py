@@ -1,6 +1,6 @@
 """The tables of what was given."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from relia_cli.output.report.supplement import Supplement
@@ -10,44 +10,68 @@ from relia_cli.output.text import counted, decimals, number
 from relia_cli.result import Result, VariableSummary
 
 MOST_PAIRS = 60
+FIT_NOTE = "p is from an Anderson-Darling test of the fit. Below 0.05, the data reject the distribution."
 
 
 def inputs(result: Result, supplement: Supplement) -> Iterator[Table]:
     problem = result.problem
     yield _variables(result)
     yield _correlation(problem.get("correlation") or {})
-    yield _pairs("Constants", _values(problem.get("constants")), "Value", result.units)
-    yield _pairs("Definitions", _values(problem.get("define")), "Formula", result.units)
+    yield _entries("Constants", problem.get("constants"), "Value", result)
+    yield _entries("Definitions", problem.get("define"), "Formula", result)
     yield _model(problem.get("model") or {}, supplement)
-    yield _pairs("Limit states", problem.get("limit_states"), "Margin, or the safe condition")
+    yield _pairs("Limit states", problem.get("limit_states") or {}, "Margin, or the safe condition")
     design = dict(problem.get("design") or {})
     variables = design.pop("variables", None) or {}
     if result.design:
-        yield _pairs("Design variables", {n: _without(v, "value") for n, v in variables.items()}, "Range")
+        yield _entries("Design variables", variables, "Range", result, _range)
         yield _pairs("Design task", _without(design, "constraints"), "Value")
     else:
-        yield _pairs("The design that was analysed", _values(variables), "Value", result.units)
+        yield _entries("The design that was analysed", variables, "Value", result)
 
 
-def _values(section: Mapping[str, Any] | None) -> dict[str, Any]:
+def _value(entry: Any) -> str:
     """An entry is its value, or a mapping that holds it."""
-    return {name: v.get("value") if isinstance(v, Mapping) else v for name, v in (section or {}).items()}
+    return written(entry.get("value") if isinstance(entry, Mapping) else entry)
+
+
+def _meaning(entry: Any) -> str:
+    return str(entry.get("description") or "") if isinstance(entry, Mapping) else ""
+
+
+def _range(given: Mapping[str, Any]) -> str:
+    if "choices" in given:
+        span = f"one of {written(given['choices'])}"
+    else:
+        step = f" in steps of {written(given['step'])}" if "step" in given else ""
+        span = f"{written(given.get('lower'))} to {written(given.get('upper'))}{step}"
+    return f"{span}, for each of {written(given['size'])} rows" if "size" in given else span
 
 
 def _without(given: Mapping[str, Any], *keys: str) -> dict[str, Any]:
     return {key: value for key, value in given.items() if key not in keys}
 
 
-def _pairs(
-    caption: str, given: Mapping[str, Any] | None, heading: str, units: Mapping[str, str] | None = None
+def _pairs(caption: str, given: Mapping[str, Any], heading: str) -> Table:
+    values = [written(value) for value in given.values()]
+    return Table(caption, [Column("Name", list(given), "name"), Column(heading, values, "formula")])
+
+
+def _entries(
+    caption: str,
+    given: Mapping[str, Any] | None,
+    heading: str,
+    result: Result,
+    write: Callable[[Any], str] = _value,
 ) -> Table:
     given = given or {}
     return Table(
         caption,
         [
             Column("Name", list(given), "name"),
-            Column(heading, [written(value) for value in given.values()], "formula"),
-            Column("Unit", [(units or {}).get(name, "") for name in given], "text"),
+            Column(heading, [write(entry) for entry in given.values()], "formula"),
+            Column("Unit", [result.units.get(name, "") for name in given], "text"),
+            Column("Meaning", [_meaning(entry) for entry in given.values()], "text"),
         ],
     )
 
@@ -58,6 +82,7 @@ def _variables(result: Result) -> Table:
         "Random variables",
         [
             Column("Name", list(result.variables), "name"),
+            Column("Meaning", [_meaning(given.get(name)) for name in result.variables], "text"),
             Column("Distribution", [law.dist for law in laws], "text"),
             Column("Mean", [number(law.mean, 5) for law in laws]),
             Column("Std", [number(law.std) for law in laws]),
@@ -66,18 +91,26 @@ def _variables(result: Result) -> Table:
             ),
             Column("Unit", [law.unit for law in laws], "text"),
             Column(
-                "Given as", [_origin(given.get(n) or {}, law) for n, law in result.variables.items()], "text"
+                "Given as",
+                [_unbroken(_origin(given.get(n) or {}, law)) for n, law in result.variables.items()],
+                "text",
             ),
         ],
+        FIT_NOTE * any(law.fit for law in laws),
     )
 
 
+def _unbroken(text: str) -> str:
+    """A narrow column may wrap between parameters, but not inside one."""
+    return text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+
+
 def _origin(given: Mapping[str, Any], law: VariableSummary) -> str:
-    parameters = written(_without(given, "dist", "unit", "data"))
+    parameters = written(_without(given, "dist", "unit", "data", "description"))
     if not law.fit:
         return parameters
     p_value = law.fit.get("p_value")
-    quality = "" if p_value is None else f" (goodness of fit: p = {number(p_value, 2)})"
+    quality = "" if p_value is None else f" (p = {number(p_value, 2)})"
     return f"fitted to {counted(law.fit.get('count', 0), 'value')}{quality}{parameters and ', '}{parameters}"
 
 
@@ -102,13 +135,16 @@ def _correlation(given: Mapping[str, Any]) -> Table:
 
 
 def _model(model: Mapping[str, Any], supplement: Supplement) -> Table:
-    rows = supplement.model_inputs or [(k, v, "", "") for k, v in (model.get("inputs") or {}).items()]
+    given = model.get("inputs") or {}
+    rows = supplement.model_inputs or [(key, value, "", "") for key, value in given.items()]
     name = written(model.get("name") or model.get("python") or model.get("command"))
     return Table(
         f"Model: {name}",
         [
             Column("Input", [row[0] for row in rows], "name"),
-            Column("Value", [written(row[1]) for row in rows], "formula"),
+            Column(
+                "Value", [written(row[1]) + " (default)" * (row[0] not in given) for row in rows], "formula"
+            ),
             Column("Unit", [row[2] for row in rows], "text"),
             Column("Meaning", [row[3] for row in rows], "text"),
         ],

@@ -1,19 +1,20 @@
 """report.html: one file, with its styles and figures inside it."""
 
+import re
 from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from relia_cli.output.report import answer_tables, input_tables, wording
 from relia_cli.output.report.figures.canvas import Plate
 from relia_cli.output.report.supplement import SYSTEM, Supplement, always_fails, weakest_first
 from relia_cli.output.report.table import shown
 from relia_cli.output.text import counted, decimals, number, one_line, probability
-from relia_cli.result import Result
+from relia_cli.result import DesignResult, LimitStateResult, Result, SweepResult
 
 KINDS = {"run": "Reliability analysis", "rbdo": "Reliability-based design", "sweep": "Parameter study"}
 
@@ -36,6 +37,7 @@ def write_page(result: Result, supplement: Supplement, plates: Sequence[Plate]) 
         finalize=_visible,
     )
     environment.filters["base64"] = lambda image: Markup(b64encode(image).decode())
+    environment.filters["typeset"] = _typeset
     # A Windows path splits at either kind of slash. The folders are left out of a page that is handed on.
     file_name = PureWindowsPath(result.source).name
     by_factors = result.design and result.design.deterministic
@@ -44,6 +46,8 @@ def write_page(result: Result, supplement: Supplement, plates: Sequence[Plate]) 
         title=result.title or file_name or "Untitled problem",
         kind="Deterministic design" if by_factors else KINDS[result.command],
         file_name=file_name,
+        paragraphs=re.split(r"\n\s*\n", str(result.problem.get("description") or "").strip()),
+        varied=wording.varied(result),
         headline=_headline(result),
         notes=_notes(result),
         answers=shown(answer_tables.answers(result)),
@@ -63,23 +67,59 @@ def _visible(value: object) -> object:
     return one_line(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
+def _typeset(message: str) -> Markup:
+    """A message that was written for the terminal, with a real subscript."""
+    return Markup(re.sub(r"\bp_f\b", "p<sub>f</sub>", escape(one_line(message))))
+
+
+def _sweep_headline(result: Result, sweep: SweepResult) -> Headline:
+    table, count = sweep.table, len(sweep.table[sweep.varied[0]])
+    statement = f"A sweep of {wording.varied(result)}, at {counted(count, 'point')}."
+    if result.status == "failed":
+        return Headline(f"{statement} No point has an answer.")
+    keys = ["system.beta"] if "system.beta" in table else [key for key in table if key.startswith("beta.")]
+    # A point with no index may be the best or the worst of all.
+    if count < 2 or len(keys) != 1 or None in (indices := table[keys[0]]):
+        return Headline(statement)
+    whose, figures = " of the system" * (keys == ["system.beta"]), []
+    for title, index in (("Least", min(indices)), ("Greatest", max(indices))):
+        values = (f"{name} = {wording.written(table[name][indices.index(index)])}" for name in sweep.varied)
+        figures.append((f"{title} β{whose}", decimals(index), f"at {', '.join(values)}"))
+    return Headline(statement, figures)
+
+
+def _design_headline(result: Result, design: DesignResult) -> Headline:
+    if not design.feasible:
+        return Headline("No design was found that meets every requirement. Do not build the one below.")
+    cost = wording.written((result.problem.get("design") or {}).get("minimize"))
+    unit = re.sub("^1/", "per ", result.units.get(cost, ""))
+    remark = unit or (cost if cost != "cost" and len(cost) <= 30 else "")
+    figures = [("Cost", number(design.cost, 5), remark)]
+    # The index that stands beside a target must be the one that the target applies to.
+    by_form = design.measure == "form" and not design.deterministic
+    states = result.limit_states
+    indices = {name: state.beta_form if by_form else state.beta for name, state in states.items()}
+    if known := {name: index for name, index in indices.items() if index is not None}:
+        name = min(known, key=known.__getitem__)
+        title = "Least FORM index" if by_form else "Least reliability index β"
+        figures.append((title, decimals(known[name]), "; ".join([name, *_target(states[name])])))
+    if result.system and result.system.beta is not None:
+        figures.append(("The system's β", decimals(result.system.beta), "".join(_target(result.system))))
+    basis = " by the deterministic constraints alone, with no target on β" * design.deterministic
+    measure = "" if design.deterministic else wording.MEASURES.get(design.measure, "")
+    return Headline(f"The cheapest design found{basis}. {measure}".rstrip(), figures)
+
+
+def _target(state: LimitStateResult) -> list[str]:
+    return [] if state.target_beta is None else [f"target {number(state.target_beta)}"]
+
+
 def _headline(result: Result) -> Headline:
     if result.sweep:
-        points = counted(len(result.sweep.table[result.sweep.varied[0]]), "point")
-        gaps = " No point has an answer." if result.status == "failed" else ""
-        return Headline(f"A sweep of {', '.join(result.sweep.varied)}, at {points}.{gaps}")
+        return _sweep_headline(result, result.sweep)
+    if result.design:
+        return _design_headline(result, result.design)
     states = weakest_first(result)
-    if design := result.design:
-        if not design.feasible:
-            return Headline("No design was found that meets every requirement. Do not build the one below.")
-        figures = [("Cost", number(design.cost, 5), "")]
-        weakest = next(iter(states), None)
-        for title, name in (("Least reliability index β", weakest), ("The system's β", SYSTEM)):
-            if name in states and states[name].beta is not None:
-                figures.append((title, decimals(states[name].beta), "" if name == SYSTEM else name))
-        basis = " by the deterministic constraints alone, with no target on β" * design.deterministic
-        measure = "" if design.deterministic else wording.MEASURES.get(design.measure, "")
-        return Headline(f"The cheapest design found{basis}. {measure}".rstrip(), figures)
     if not states:
         return Headline("No answer.")
     if missing := [name for name, state in states.items() if not state.converged and name != SYSTEM]:
@@ -93,7 +133,7 @@ def _headline(result: Result) -> Headline:
         bound = [("Failure probability", answer_tables.pf_or_bound(state), "95 % bound")]
         return Headline(f"{subject}: {seen}, so there is no index.", bound if state.pf_interval else [])
     spread = f"95 %: {answer_tables.interval(state.pf_interval)}" if state.pf_interval else ""
-    odds = f"1 in {number(float(f'{1 / state.pf:.2g}'))}" if state.pf and 1e-7 < state.pf < 0.2 else ""
+    odds = f"1 in {float(f'{1 / state.pf:.2g}'):,.8g}" if state.pf and 1e-7 < state.pf < 0.2 else ""
     return Headline(
         f"{subject} (method: {state.method})",
         [

@@ -27,8 +27,21 @@ class Slice:
 
 
 @dataclass(frozen=True)
+class FittedData:
+    """A variable's site data in rising order, and its fitted law, each with standard normal scores."""
+
+    variable: str
+    values: Array
+    scores: Array
+    curve: Array
+    curve_scores: Array
+    limit_state: str  # the weakest that depends on the variable, if any
+
+
+@dataclass(frozen=True)
 class Supplement:
     slices: list[Slice] = field(default_factory=list)
+    fits: list[FittedData] = field(default_factory=list)
     problem_text: str = ""  # the problem as a file
     model_summary: str = ""
     # Of a built-in model: (name, value as written or by default, unit, meaning).

@@ -65,6 +65,17 @@ def written(value: Any) -> str:
     return UNKNOWN if value is None else str(value)
 
 
+def ordinal(place: int) -> str:
+    ending = "th" if place % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(place % 10, "th")
+    return f"{place}{ending}"
+
+
+def varied(result: Result) -> str:
+    """What a sweep varied. A variable's bare name stands for its mean."""
+    names = result.sweep.varied if result.sweep else ()
+    return ", ".join(f"the mean of {name}" if name in result.variables else name for name in names)
+
+
 def assumptions(result: Result) -> list[str]:
     solver = result.problem.get("solver") or {}
     undefined = "stops the analysis" if solver.get("undefined") == "error" else "counts as a failure"
@@ -84,6 +95,7 @@ def assumptions(result: Result) -> list[str]:
         "The listed variables are the only uncertainty. Error in the model itself counts only if a variable "
         "stands for it."
     )
+    lines.append("β covers only the listed limit states, and no other way to fail.")
     return lines
 
 
@@ -103,7 +115,7 @@ def methods(result: Result) -> list[tuple[str, str]]:
         used.append((f"Design: {design.method}", f"{DESIGN_METHODS.get(design.method, '')} {aim} {after}"))
     names = [state.method for state in (*result.limit_states.values(), result.system) if state]
     if result.sweep:
-        used.append(("Sweep", f"The problem was analysed at each value of {', '.join(result.sweep.varied)}."))
+        used.append(("Sweep", f"The problem was analysed at each value of {varied(result)}."))
         if "solver.method" in result.sweep.varied:
             names += map(str, result.sweep.table["solver.method"])
         else:

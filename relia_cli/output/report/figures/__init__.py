@@ -7,7 +7,7 @@ from dataclasses import replace
 import matplotlib
 import numpy as np
 
-from relia_cli.output.report.figures import histories, indices, slices, sweeps, tunnel, wall
+from relia_cli.output.report.figures import histories, indices, site_data, slices, sweeps, tunnel, wall
 from relia_cli.output.report.figures.canvas import STYLE, Plate
 from relia_cli.output.report.supplement import Supplement
 from relia_cli.result import Result
@@ -43,4 +43,5 @@ def draw_all(result: Result, supplement: Supplement) -> list[Plate]:
         if result.drawing and (painter := DRAWINGS.get(result.drawing.get("kind", ""))):
             # The structure is an input, unless it is what was sought.
             plates += (replace(p, section="answer") if result.design else p for p in painter(result.drawing))
+        plates += site_data.probability_plots(result, supplement.fits)
     return plates

@@ -98,7 +98,7 @@ def sampling(result: Result) -> Iterator[Plate]:
             axes.axhline(states[name].pf_form or 0, color=RED, linestyle="--", linewidth=1, label="FORM")
         axes.set(title=label(name, 24), xlabel=what, ylabel="Failure probability")
         axes.set_ylim(bottom=max(axes.get_ylim()[0], 0))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 4)))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _probability_tick(value)))
         if counts[-1] > 300 * counts[0] > 0:
             logarithmic(axes.xaxis)
         elif len(history) > 1:
@@ -108,6 +108,14 @@ def sampling(result: Result) -> Iterator[Plate]:
     yield finish(
         figure, "sampling", "method", "The failure probability and its interval as sampling went on."
     )
+
+
+def _probability_tick(value: float) -> str:
+    """With an exponent below 0.01, as in the tables, and with the digits that tell close ticks apart."""
+    if not 0 < value < 0.01:
+        return number(value, 4)
+    mantissa, exponent = f"{value:.3e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}"
 
 
 def surrogates(result: Result) -> Iterator[Plate]:

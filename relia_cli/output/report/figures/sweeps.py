@@ -42,7 +42,7 @@ class Grid:
         numeric = {name: bool(np.isfinite(numbers(self.table[name])).all()) for name in sweep.varied}
         along = max(sweep.varied, key=lambda name: (numeric[name] * len(levels[name]) > 1, len(levels[name])))
         values = self.table[along]
-        self.x_label = with_unit(result, along)
+        self.x_label = "mean of " * (along in result.variables) + with_unit(result, along)
         self.categories = [] if numeric[along] else list({repr(v): written(v) for v in values}.values())
         self.x = numbers(values if numeric[along] else (levels[along].index(repr(v)) for v in values))
         others = [name for name in sweep.varied if name != along and len(levels[name]) > 1]
