@@ -12,6 +12,7 @@ from relia_cli.design.discrete import branch_and_bound, enumerate_designs, excha
 from relia_cli.design.goal import Goal
 from relia_cli.design.incumbent import GAIN, Incumbent
 from relia_cli.design.indices import Indexer
+from relia_cli.design.integer_steps import take_integer_steps
 from relia_cli.design.relaxation import INFEASIBLE, Cheapest, LeastBroken, MostReliable
 from relia_cli.design.study import Outcome, Study
 from relia_cli.numerics.bee_colony import bee_colony
@@ -94,10 +95,12 @@ def _minimise(problem: Cheapest, start: Array | None, widely: bool = False) -> I
     _polish(best, starts, rng)
     if study.space.discrete:
         exchange(best, rng)  # a good design at hand lets branch and bound prune
+        take_integer_steps(best)
         record = best.objective
         branch_and_bound(best, starts[0])
         if best.objective < record:
             exchange(best, rng)
+            take_integer_steps(best)
     return best
 
 

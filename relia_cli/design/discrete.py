@@ -55,7 +55,9 @@ def branch_and_bound(best: Incumbent, relaxed: Array) -> None:
     """
     space = best.problem.study.space
     stack = [_Node(-np.inf, relaxed, np.zeros(len(relaxed)), space.snap(np.ones(len(relaxed))))]
-    for _ in range(MAX_NODES):
+    # A large tree cannot be closed anyway, and there integer steps gain more for less.
+    large = len(space.discrete) == len(relaxed) > 8
+    for _ in range(MAX_NODES // 4 if large else MAX_NODES):
         stack = [node for node in stack if node.bound < best.objective - GAIN]
         if not stack:
             return

@@ -43,7 +43,7 @@ class Indexer:
             warm=[starts.repeat(count, axis=1)],
             max_iterations=iterations,
         )
-        safe = ~fails(found.origin)
+        safe = np.asarray(found.origin > 0)
         sloping = np.isfinite(found.beta) & (found.slope > 0)
         sound = sloping & (found.converged | ((found.beta > 0) == safe))
         self.latest[name] = np.where(sound[..., None], found.u, np.nan)[:, :count]
