@@ -108,7 +108,9 @@ class Correlations:
         rows: list[Any] = matrix if isinstance(matrix, list) else [matrix]
         lengths = [len(row) if isinstance(row, list) else 0 for row in rows]
         if lengths not in ([count] * count, list(range(1, count + 1))):
-            remedy = "Give the whole matrix, or its lower triangle with the diagonal, each row in brackets."
+            remedy = (
+                "Give the whole matrix, or its lower triangle with the diagonal, each row as in [0.5, 1]."
+            )
             self.mistakes.add(
                 key,
                 f"The matrix does not fit its {count} variables: it has {len(rows)} rows of "

@@ -14,13 +14,19 @@ from relia_cli.problem.namespace import Namespace, Written
 from relia_cli.problem.schema import DESIGN as DESIGN_KEYS
 from relia_cli.problem.schema import DESIGN_VARIABLE, KERNEL_PARAMETERS, SURROGATE
 from relia_cli.problem.section import Data
-from relia_cli.problem.spelling import listed, quoted, suggestion
+from relia_cli.problem.spelling import DECIMAL_COMMA, listed, quoted, suggestion
 
 _KEY = ("design",)
 _FORMULAS = ("lower", "upper", "step", "choices", "value")
 _LEAST_BETA = -5
 # Φ(−β) is 0 in floats beyond this.
 _LARGEST_BETA = 37
+
+
+def _is_cut_at_decimal_commas(choices: list[float]) -> bool:
+    """As [1,5,2,5] is: whole numbers in pairs, whose second halves repeat."""
+    halves = choices[1::2]
+    return len(choices) % 2 == 0 and len(set(halves)) < len(halves) and all(map(float.is_integer, choices))
 
 
 class DesignSection:
@@ -130,6 +136,11 @@ class DesignSection:
             return tuple(values * (size or 1) if len(values) == 1 else values)
 
         choices = sorted(set(given.get("choices", ())))
+        if _is_cut_at_decimal_commas(given.get("choices", [])):
+            self.mistakes.add(
+                (*key, "choices"), "The choices repeat a value, or have decimal commas.", DECIMAL_COMMA
+            )
+            return None
         if choices and (extra := [part for part in ("lower", "upper", "step") if part in given]):
             self.mistakes.add(
                 key, f"Both choices and {extra[0]} are given.", "Keep the choices, or the bounds."

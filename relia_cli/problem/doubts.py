@@ -21,14 +21,14 @@ def warn_of_degrees(names: Namespace) -> None:
     graph = names.graph
     in_degrees = {names.nodes[name]: name for name, unit in names.units.items() if unit.lower() in _DEGREES}
     for node in graph.nodes:
-        if node.operation not in ("sin", "cos", "tan"):
+        if node.operation not in ("sin", "cos", "tan", "cot"):
             continue
         angle = node.arguments[0]
-        value = graph[angle].value
+        value, is_tangent = graph[angle].value, node.operation in ("tan", "cot")
         if angle in in_degrees:
             reason = f"{in_degrees[angle]} is in degrees"
         # Sines of many turns are common in dynamics, but such tangents are not.
-        elif node.operation == "tan" and value is not None and (largest := np.abs(value).max()) > 2 * math.pi:
+        elif is_tangent and value is not None and (largest := np.abs(value).max()) > 2 * math.pi:
             reason = f"its angle is {largest:.4g} at the means"
         else:
             continue

@@ -1,11 +1,13 @@
 """The kinds of value that the schema is made of, each read from text as people type it."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
 from pydantic import PlainValidator, WithJsonSchema
 
 from relia_cli.problem.spelling import (
+    DECIMAL_COMMA,
     Unreadable,
     as_number,
     described,
@@ -43,6 +45,11 @@ def read_text(value: object) -> str:
     if not isinstance(value, str | int | float):
         raise Unreadable(f"Expected text, but found {described(value)}.", "Put the text in quotes.")
     return str(value)
+
+
+def _read_unit(value: object) -> str:
+    """Tables print units in square brackets, which YAML takes for a list."""
+    return read_text(value[0] if isinstance(value, list) and len(value) == 1 else value)
 
 
 def read_flag(value: object) -> bool:
@@ -91,6 +98,8 @@ def choice(what: str, names: Iterable[str], synonyms: Mapping[str, str] = {}) ->
 def whole(least: int, most: int) -> Any:
     def read(value: object) -> int:
         number = read_number(value)
+        if isinstance(value, str) and re.fullmatch(r"[1-9][0-9]{0,2}\.000", value):
+            raise Unreadable(f"{quoted(value)} seems to have a point between thousands.", DECIMAL_COMMA)
         if number != int(number) or not least <= number <= most:
             raise Unreadable(
                 f"{quoted(value)} is not a whole number within the limits.",
@@ -118,6 +127,7 @@ def part(schema: dict[str, Any]) -> Any:
 
 
 TEXT = kind(read_text, {"type": ["string", "number"]})
+UNIT = kind(_read_unit, {"type": ["string", "number"]})
 TEXTS = kind(_read_texts, {"type": ["array", "string"], "items": {"type": ["string", "number"]}})
 FLAG = kind(read_flag, {"type": "boolean"})
 NUMBER = kind(read_number, {"type": ["number", "string"]})

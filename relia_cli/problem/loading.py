@@ -42,6 +42,9 @@ def locate(name: str | Path) -> Path:
             Mistake("This is a folder, not a problem file.", "Name a file in it."), printable(str(name), 300)
         )
     match = nearest(path.name, (known for folder in folders for known in _problem_names(folder)))
+    if not is_bare and path.name in _problem_names(bundled_folder()):
+        remedy = f"For the bundled example, give its name alone: {path.name}"
+        raise InputError(Mistake("There is no such file.", remedy), printable(str(name), 300))
     where = ", here, in ./problems or among the bundled problems" if is_bare else ""
     remedy = (
         f"Did you mean {quoted(match)}?" if match else "Check the name, or start a file with 'relia new'."

@@ -10,23 +10,27 @@ import yaml
 from relia_cli.problem import limits
 from relia_cli.problem.formula.parser import SPACE_AFTER_COMMA
 from relia_cli.problem.mistakes import Key, Mistakes
-from relia_cli.problem.spelling import DECIMAL_COMMA, quoted
+from relia_cli.problem.spelling import DECIMAL_COMMA, as_number, quoted
 from relia_cli.problem.yaml_text import prepared, syntax_fault
 
 # Only its event parser is used. That does not recurse, and is left at the first level past the limit.
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NOTHING = ("", "~", "null", "Null", "NULL")
+_NULL_AS_KEY = re.compile(r"(?:^ *|[{,] ?)(null|Null|NULL):\s", re.MULTILINE)
 _PLAIN_TAGS = (
     None,
     "!",
     *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "seq", "map")),
 )
 _BEFORE_COMMA = re.compile(r"(?<![\w.])[0-9]+$")
+_MISTYPED_ENTRY = re.compile(r"[:=]|^(?:lower|upper|min|max|step|size|value)\w*\s*[-−.]?\d", re.IGNORECASE)
 _AFTER_COMMA = re.compile(r"[0-9]+(?![0-9.])")
 
 
 class Block(dict[str, Any]):
     lines: dict[str, int]
+    # The keys that came by a merge, each with its rank: a key written in place has 0, and the lowest wins.
+    ranks: dict[str, int]
 
 
 class Entries(list[Any]):
@@ -77,6 +81,8 @@ class _Reader:
         self.anchors: dict[str, _Item] = {}
         self.open = [_Open(False, False, None, 1, ())]
         self.size = 0
+        # Where a file defines a name such as null, the word is that name.
+        self.nothing = set(_NOTHING) - set(_NULL_AS_KEY.findall(text))
         self.line_starts = [0, *(match.end() for match in re.finditer("\n", text)), len(text)]
 
     def read(self) -> Any:
@@ -95,11 +101,14 @@ class _Reader:
                 self.end()
             elif isinstance(event, yaml.AliasEvent):
                 self.alias(str(event.anchor), line)
-        documents = [item for item in self.open[0].items if _value(item) is not None]
+        documents = [item for item in self.open[0].items if self.value(item) is not None]
         if len(documents) > 1:
             message = "A second document starts here, after '---'."
             self.mistakes.stop((), message, "Keep one problem in each file.", documents[1].line)
         return documents[0].value if documents else None
+
+    def value(self, item: _Item) -> Any:
+        return None if item.span and item.value in self.nothing else item.value
 
     def offset(self, mark: Any) -> int:
         # A mark's own index counts bytes in some versions of libyaml, and characters in others.
@@ -124,7 +133,7 @@ class _Reader:
             self.mistakes.stop((), message, "Mark the value to repeat with &name, before it is used.", line)
         item = self.anchors[anchor]
         self.count(item.size, line)
-        self.place(_Item(_value(item), line, item.size), None)
+        self.place(_Item(self.value(item), line, item.size), None)
 
     def begin(self, event: Any, line: int) -> None:
         self.count(1, line)
@@ -143,21 +152,22 @@ class _Reader:
 
     def entries(self, ended: _Open) -> Entries:
         items = self.rejoined(ended.items) if ended.inline else ended.items
-        entries = Entries(map(_value, items))
+        entries = Entries(map(self.value, items))
         entries.lines = [item.line for item in items]
         if ended.inline:
             pairs = [(left, right) for left, right in pairwise(items) if left.span and right.span]
             spaced = any(self.between(*pair) != "," and pair[0].line == pair[1].line for pair in pairs)
             for left, right in pairs:
-                if self.may_be_decimal(left, right) and (spaced or re.match(r"0\d", right.value)):
+                if self.may_be_decimal(left, right) and (spaced or _is_one_value(left.value, right.value)):
                     self.decimal_comma(ended.key, left, right, SPACE_AFTER_COMMA)
                     break
         return entries
 
     def block(self, ended: _Open) -> Block:
         block = Block()
-        block.lines = {}
-        merged: list[Any] = []
+        block.lines, block.ranks = {}, {}
+        merged: list[Block] = []
+        inherited: set[str] = set()
         for key, item in self.pairs(ended):
             name = key.value
             if not isinstance(name, str) or not name:
@@ -166,7 +176,15 @@ class _Reader:
                 )
             elif name == "<<" and key.span:
                 sources = item.value if isinstance(item.value, list) else [item.value]
-                merged += [source for source in sources if isinstance(source, Block)]
+                blocks = [source for source in sources if isinstance(source, Block)]
+                # YAML readers disagree on which of two merge keys wins.
+                if any(name in inherited for source in blocks for name in source):
+                    message = "<< is given twice, and both bring the same key."
+                    self.mistakes.add(
+                        ended.key, message, "Write <<: [*a, *b], where the first wins.", key.line
+                    )
+                merged += blocks
+                inherited.update(*blocks)
                 if not all(isinstance(source, Block) for source in sources):
                     self.mistakes.add(
                         ended.key, "<< merges keys and values only.", "Write <<: *name.", key.line
@@ -176,11 +194,14 @@ class _Reader:
                 message = f"{quoted(name)} is given twice{lines}."
                 self.mistakes.add((*ended.key, name), message, "Remove or rename one of them.", key.line)
             else:
-                block[name], block.lines[name] = _value(item), key.line
+                block[name], block.lines[name] = self.value(item), key.line
+        rank = 1
         for source in merged:
             for name, value in source.items():
                 if name not in block:
                     block[name], block.lines[name] = value, source.lines[name]
+                    block.ranks[name] = rank + source.ranks.get(name, 0)
+            rank += 1 + max(source.ranks.values(), default=0)
         return block
 
     def pairs(self, ended: _Open) -> list[tuple[_Item, _Item]]:
@@ -190,7 +211,7 @@ class _Reader:
         for key, item in zip(ended.items[::2], ended.items[1::2], strict=True):
             last = groups[-1][-1] if groups else None
             if ended.inline and last and last.span and key.span and item.span and item.value == "":
-                if self.is_cut(groups[-1]):
+                if self.is_cut(groups[-1]) or _continues_prose(keys[-1], key):
                     groups[-1].append(key)
                     continue
                 if last.value[-1:].isdigit() and key.value[:1].isdigit():
@@ -238,5 +259,12 @@ class _Reader:
         self.mistakes.explain(key)
 
 
-def _value(item: _Item) -> Any:
-    return None if item.span and item.value in _NOTHING else item.value
+def _continues_prose(key: _Item, piece: _Item) -> bool:
+    """As in {description: cohesion, drained}, but not where the piece may be a mistyped `lower 0`."""
+    return str(key.value).lower() in ("description", "note") and not _MISTYPED_ENTRY.search(piece.value)
+
+
+def _is_one_value(left: str, right: str) -> bool:
+    """With no other comma to go by: [1,05], [L <= 6,5] and [L<=6,5] are, but [1,5] may be two."""
+    ends_a_formula = right.isdigit() and as_number(left) is None
+    return ends_a_formula or " " in left + right or re.match(r"0\d", right) is not None

@@ -14,6 +14,7 @@ from relia_cli.problem.fields import (
     NUMBER,
     TEXT,
     TEXTS,
+    UNIT,
     choice,
     part,
     positive,
@@ -42,7 +43,7 @@ _NAMES = {"type": "array", "items": {"type": "string"}}
 _ROWS = {"type": "array", "items": {"type": "array", "items": FORMULA_SCHEMA}}
 _QUANTITIES = part(_named({"anyOf": [FORMULAS_SCHEMA, _section("Quantity")]}))
 _LABELS = {
-    "unit": (TEXT, "Shown beside its values. Nothing is converted."),
+    "unit": (UNIT, "Shown beside its values. Nothing is converted."),
     "description": (TEXT, "A note for the reader."),
 }
 _POPULATION = (whole(4, 100_000), "Bees or bodies.")

@@ -76,6 +76,8 @@ class Section:
             remedy = "Write key: value, with a colon and then a space."
         elif not key and isinstance(value, dict) and "dist" in map(keyword, value):
             meant, remedy = "variables", "Indent it under 'variables:'."
+        elif not key and keyword(name) in ("method", "seed", "samples", "sampler"):
+            remedy = "Indent it under 'solver:'."
         elif key and name in TOP_LEVEL:
             remedy = "It belongs at the top level: remove its indentation."
         else:

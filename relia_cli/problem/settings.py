@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from relia_cli.errors import InputError, Mistake
 from relia_cli.problem import limits
 from relia_cli.problem.fields import read_formulas, read_number
+from relia_cli.problem.formula.pasted import refuse_misprints
 from relia_cli.problem.mistakes import Key, Mistakes
 from relia_cli.problem.reader import read_yaml
 from relia_cli.problem.schema import FILE, SECTIONS
@@ -153,6 +154,7 @@ def parse_vary(text: str) -> tuple[str, list[Any]]:
     """`NAME=a,b,c` or `NAME=start:stop:count`. A value is a number, a list of numbers, or text."""
     try:
         name, values = _split(text, "NAME=a,b,c or NAME=start:stop:count")
+        refuse_misprints(values)
         values = plain_signs(values)
         return plain_signs(name), _spaced_values(values) if ":" in values else _listed_values(values)
     except Unreadable as fault:

@@ -14,12 +14,15 @@ from relia_cli.problem import limits
 ODD_SPACES = "\u00a0\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u205f\u3000"
 INVISIBLE = "\u200b\u200e\u200f\u202a\u202c\u2060\u2061\ufeff"
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+MINUS_SIGNS = "−–—‐‑‒﹣"
+DOTS = "·⋅∙•"
+TIMES_SIGNS = f"×∗✕{DOTS}"
 DECIMAL_COMMA = "Write decimals with a point, as in 1.5, and no separator between thousands."
 
 _SIGNS = str.maketrans(
     {
-        **dict.fromkeys("−–—‐‑‒﹣", "-"),
-        **dict.fromkeys("×·⋅∙∗•✕", "*"),
+        **dict.fromkeys(MINUS_SIGNS, "-"),
+        **dict.fromkeys(TIMES_SIGNS, "*"),
         **dict.fromkeys("÷∕⁄", "/"),
         **dict.fromkeys("≤⩽≦", "<="),
         **dict.fromkeys("≥⩾≧", ">="),
@@ -33,6 +36,9 @@ _SIGNS = str.maketrans(
         "ɣ": "γ",
     }
 )
+# Different letters that look alike. They stay apart, since ν and v may both be in use.
+_TWINS = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧονυςßøАВЕКМНОРСТХаеорсухф", "ABEZHIKMNOPTYXovuσβφABEKMHOPCTXaeopcyxφ")
+_UNDERSCORED = re.compile(r"[1-9][0-9]{0,2}(?:_[0-9]{3})+")
 # An ordinary space does not group digits: [100 200] is far more likely a list that lacks its commas.
 _GROUPED = re.compile(rf"(?<![\w.])[1-9]\d{{0,2}}(?:[{ODD_SPACES}]\d{{3}})+(?!\d)")
 _NUMBER = re.compile(r"=?\s*([+-]?)\s*((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*(%?)", re.ASCII)
@@ -87,6 +93,8 @@ def as_number(value: object) -> int | float | None:
         return None
     if isinstance(value, int | float):
         return value if abs(value) < 1e308 else None
+    if isinstance(value, str) and _UNDERSCORED.fullmatch(value):
+        value = value.replace("_", "")
     match = _NUMBER.fullmatch(plain_signs(value)) if isinstance(value, str) and len(value) < 400 else None
     if match is None:
         return None
@@ -142,6 +150,11 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
 
 def suggestion(word: str, known: Iterable[str], kind: str = "choices") -> str:
     names = list(known)
+    looks = word.translate(_TWINS)
+    if twin := next(
+        (name for name in names[:10_000] if name != word and name.translate(_TWINS) == looks), None
+    ):
+        return f"Did you mean {quoted(twin)}? It looks alike, but has a letter from another alphabet."
     if match := nearest(word, names):
         return f"Did you mean {quoted(match)}?"
     return f"The {kind} are: {listed(names)}." if names else f"There are no {kind}."

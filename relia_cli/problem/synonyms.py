@@ -17,8 +17,8 @@ FILE_KEYS = _table(
 VARIABLE_KEYS = _table(
     dist="distribution distr type law",
     mean="average avg",
-    std="sd stdev stddev std_dev st_dev standard_deviation",
-    cov="cv c.o.v. c.o.v coefficient_of_variation",
+    std="sd stdev stddev std_dev st_dev st.dev st.dev. std.dev std.dev. std._dev. s.d. standard_deviation",
+    cov="cv c.o.v. c.o.v coeff_of_variation coefficient_of_variation",
     lower="min minimum lower_bound",
     upper="max maximum upper_bound",
     log_mean="meanlog logmean mu_ln mu_log",
@@ -27,6 +27,8 @@ VARIABLE_KEYS = _table(
     unit="units",
     description="note",
 )
+# Only for a normal law do these have one meaning.
+NORMAL_KEYS = _table(mean="mu μ", std="sigma σ")
 SOLVER_KEYS = _table(
     samples="n_samples num_samples",
     max_iterations="max_iter maxiter",
@@ -50,8 +52,8 @@ DESIGN_VARIABLE_KEYS = _table(
 DISTRIBUTIONS = _table(
     normal="gaussian gauss norm",
     lognormal="lognorm logn",
-    gumbel="extvalue extvalue1 extreme_value gumbel_max gumbel_r ev1 type1_largest",
-    gumbel_min="gumbel_l type1_smallest",
+    gumbel="extvalue extvalue1 extreme_value gumbel_max gumbel_largest gumbel_r ev1 type1_largest",
+    gumbel_min="gumbel_l gumbel_smallest type1_smallest",
     weibull="weibull_min",
     exponential="exp expon",
     uniform="rectangular",
@@ -65,6 +67,9 @@ SAMPLERS = _table(lhs="latin_hypercube")
 _MOMENT_OR_LOG = "Write mean and std for the variable itself, or log_mean and log_std for its logarithm."
 KEY_REMEDIES = {
     **dict.fromkeys(("mu", "sigma", "μ", "σ"), _MOMENT_OR_LOG),
+    **dict.fromkeys(
+        ("author", "date", "project", "comment"), "Put it in 'description', or after a # as a comment."
+    ),
     **dict.fromkeys(("var", "variance"), "Give std, the square root of the variance."),
     **dict.fromkeys(("maximize", "maximise"), "Write minimize, and put a minus sign before the formula."),
 }

@@ -5,10 +5,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from relia_cli.problem import limits
+from relia_cli.problem import limits, synonyms
 from relia_cli.problem.mistakes import Key, Mistakes
-from relia_cli.problem.schema import SECTIONS
-from relia_cli.problem.spelling import plain_signs, quoted
+from relia_cli.problem.schema import SECTIONS, VARIABLE
+from relia_cli.problem.spelling import keyword, plain_signs, quoted
 
 # A key with "*" for each name of the user's and each list entry.
 Place: TypeAlias = tuple[str, ...]
@@ -31,6 +31,12 @@ def respelt(place: Place, key: str) -> tuple[str, Place]:
         key = SECTIONS[place].spelling(key)
         return key, (*place, key)
     return plain_signs(key) if place in _NAMED else key, (*place, "*")
+
+
+def _is_normal(variable: Mapping[Any, Any]) -> bool:
+    law = next((value for key, value in variable.items() if VARIABLE.spelling(str(key)) == "dist"), None)
+    word = keyword(law[:40]) if isinstance(law, str) else ""
+    return synonyms.DISTRIBUTIONS.get(word, word) == "normal"
 
 
 class Tidier:
@@ -62,9 +68,10 @@ class Tidier:
         return value if value is None or isinstance(value, int | float) else str(value)
 
     def _mapping(self, mapping: Mapping[Any, Any], key: Key, place: Place) -> dict[str, Any]:
-        lines = getattr(mapping, "lines", {})
+        lines, ranks = getattr(mapping, "lines", {}), getattr(mapping, "ranks", {})
+        own_words = synonyms.NORMAL_KEYS if place == ("variables", "*") and _is_normal(mapping) else {}
         copy: dict[str, Any] = {}
-        first: dict[str, str] = {}
+        first: dict[str, Any] = {}
         for given, value in mapping.items():
             written = str(given).strip()
             self.characters += len(written)
@@ -72,12 +79,14 @@ class Tidier:
                 value is None and self._is_optional(place, written)
             ):
                 continue
-            name, inner = respelt(place, written)
+            name, inner = respelt(place, own_words.get(keyword(written), written) if own_words else written)
             if name in first:
+                if ranks.get(given, 0) > ranks.get(first[name], 0):
+                    continue
                 message = f"{quoted(name)} is given twice, as {quoted(first[name])} and {quoted(written)}."
                 self.mistakes.add((*key, name), message, "Remove or rename one of them.", lines.get(given))
                 continue
-            first[name] = written
+            first[name] = given
             if given in lines:
                 self.mistakes.lines[(*key, name)] = lines[given]
             self.mistakes.respell((*key, written), (*key, name))

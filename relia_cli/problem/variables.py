@@ -25,6 +25,10 @@ _LARGEST_COV = 5
 _UNUSUAL_COV = 2
 
 
+def _percentage(value: object) -> int | float | None:
+    return as_number(value) if isinstance(value, str) and plain_signs(value[:400]).endswith("%") else None
+
+
 def _is_share_of_mean(entry: Data) -> bool:
     """`mean: 25%, std: 3%` is a water content, say, but `mean: 150, std: 10%` cannot mean a std of 0.1."""
     std, mean = (plain_signs(str(entry.get(key, ""))[:400]) for key in ("std", "mean"))
@@ -57,7 +61,10 @@ class Variables:
             if isinstance(entry, dict) and _is_share_of_mean(entry):
                 message = "A std is in the variable's own unit, but this one is a percentage."
                 self.names.mistakes.add((*key, "std"), message, "For a share of the mean, write cov.")
+            cov = entry.get("cov") if isinstance(entry, dict) else None
             sound = VARIABLE.read(entry, key, self.names.mistakes)
+            if (_percentage(cov) or 0) >= _UNUSUAL_COV:
+                entry["cov"] = cov  # the % shows that it is meant, in the stored problem too
             self.names.set_unit(name, sound.get("unit", ""))
             written = {
                 part: self.names.read(sound[part], (*key, part)) for part in sound if part in PARAMETERS
@@ -118,11 +125,11 @@ class Variables:
                     return
         for part, message, remedy in faults:
             mistakes.add((*key, part) if part else key, message, remedy)
-        if faults or "cov" not in nodes or graph[nodes["cov"]].depends:
+        if faults or "cov" not in nodes or graph[nodes["cov"]].depends or _percentage(entry["cov"]):
             return
         cov = graph.scalar(nodes["cov"])
         message = f"A cov of {cov:g} means a standard deviation of {cov:g} times the mean."
-        remedy = f"For {cov:g} %, write {cov / 100:g} or {cov:g}%. If it is meant, give std instead."
+        remedy = f"For {cov:g} %, write {cov / 100:g} or {cov:g}%. If it is meant, write {100 * cov:g}%."
         if cov > _LARGEST_COV:
             mistakes.add((*key, "cov"), message, remedy)
         elif cov >= _UNUSUAL_COV:

@@ -11,6 +11,7 @@ from relia_cli.problem.mistakes import Mistakes
 from relia_cli.problem.spelling import INVISIBLE, ODD_SPACES, quoted
 
 _LINE_END = re.compile("\r\r?\n|[\r\x85\u2028\u2029]")
+_PAGE_BREAK = re.compile(r"^\f|\f$", re.MULTILINE)
 _TAB_INDENT = re.compile(r"^ *\t[ \t]*[^\s#]", re.MULTILINE)
 # YAML takes only an ordinary space as a separator. Inside words and numbers the odd ones are kept.
 _BLANKS = re.compile(f"[ \t{ODD_SPACES}]+")
@@ -21,6 +22,8 @@ _FORMULA_WITH_BRACKETS = re.compile(r"[\w)']\[|\]\s*[-+*/^<>=]")
 
 def prepared(text: str, mistakes: Mistakes) -> str:
     text = _LINE_END.sub("\n", text).rstrip("\x1a")
+    if "\f" in text:
+        text = _PAGE_BREAK.sub("", text)
     if not text.isascii():
         text = text.translate(dict.fromkeys(map(ord, INVISIBLE)))
     if _ODD_BLANK.search(text):
@@ -50,6 +53,8 @@ def syntax_fault(error: yaml.YAMLError, text: str) -> tuple[str, str, int | None
     mark, opened = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
     lines = text.split("\n")
     number = min(mark.line, len(lines) - 1) if mark else 0
+    while number and not lines[number].strip():
+        number -= 1
     written = lines[number][:2_000].split(" #")[0]
     remedy = "Check the indentation, and that each line is 'key: value' with a space after the colon."
     if "nesting" in problem:
@@ -64,6 +69,8 @@ def syntax_fault(error: yaml.YAMLError, text: str) -> tuple[str, str, int | None
     elif opened and "flow" in context and ("mapping" in context or "sequence" in context):
         number = opened.line
         remedy = "Close the bracket that opens on this line, and put a comma between its entries."
+    elif "flow" in context and "node content" in problem and re.search(r"[,[{]\s*(,|$)", written):
+        remedy = "Put a value between each two commas, and close every bracket."
     elif opened and "simple key" in context:
         number = opened.line
     elif "mapping values" in problem and written.count(": ") > 1:

@@ -1,17 +1,16 @@
 """Parses a formula into postfix steps. Only brackets and powers recurse, so a sum may be of any length."""
 
-import re
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from relia_cli.problem import limits
 from relia_cli.problem.formula.operations import COMPARISONS, FUNCTIONS, SYNONYMS
+from relia_cli.problem.formula.pasted import plain_formula
 from relia_cli.problem.formula.tokens import Token, excerpt, not_allowed, tokenize
-from relia_cli.problem.spelling import DECIMAL_COMMA, Unreadable, described, plain_signs, quoted, suggestion
+from relia_cli.problem.spelling import DECIMAL_COMMA, Unreadable, described, quoted, suggestion
 
 SPACE_AFTER_COMMA = f"{DECIMAL_COMMA} If these are two values, put a space after the comma."
-_RANGE = re.compile(r"[0-9]+(\.[0-9]+)?(-[0-9]+(\.[0-9]+)?){1,2}")
 
 
 class Step(NamedTuple):
@@ -62,12 +61,7 @@ def parse(value: object) -> Formula:
 
 @lru_cache(maxsize=256)  # a sweep validates the same formulas at each of its points
 def _parse_text(text: str) -> Formula:
-    text = plain_signs(text)
-    if _RANGE.fullmatch(text):
-        raise Unreadable(
-            f"{quoted(text)} looks like a range or a date.",
-            "Give one number. For a subtraction, put spaces around the minus sign.",
-        )
+    text = plain_formula(text)
     parser = _Parser(text.removeprefix("="))
     parser.comparison()
     parser.expect("end")
@@ -155,7 +149,7 @@ class _Parser:
         elif token.kind == "[":
             commas = self.entries("]")
             doubtful = [comma for comma in commas if self.may_be_decimal(comma)]
-            if doubtful and any(self.text[self.tokens[comma].end] == " " for comma in commas):
+            if doubtful and " " in self.text[token.end : self.tokens[self.position - 1].start].strip():
                 raise self.decimal_comma(doubtful[0], SPACE_AFTER_COMMA)
             self.steps.append(Step("list", len(commas) + 1))
         elif self.take("("):
@@ -253,6 +247,13 @@ class _Parser:
             return Unreadable(
                 f"Two numbers stand side by side in {place}.",
                 f"{DECIMAL_COMMA} Put commas between the entries of a list.",
+            )
+        earlier = [part for part in self.tokens[: self.position][-4:] if part.kind != "-"][-3:]
+        kinds = [part.kind for part in (*earlier, token)]
+        if kinds == ["name", "^", "number", "("] and (function := earlier[0].text).lower() in FUNCTIONS:
+            return Unreadable(
+                f"A power stands between {quoted(function)} and its brackets in {place}.",
+                f"Write {function}(x)^2 for a square, and asin, acos or atan for an inverse.",
             )
         if token.kind in ("number", "name", "(") and before.kind in ("number", "name", ")", "]"):
             return Unreadable(
