@@ -51,7 +51,7 @@ def require_extra(extra: str, purpose: str, *modules: str) -> None:
     if missing := [module for module in modules if find_spec(module) is None]:
         raise InputError(
             Mistake(
-                f"{purpose} needs the '{extra}' extra ({', '.join(missing)} is not installed).",
-                f'In relia\'s source folder, run: pip install ".[{extra}]"',
+                f"{purpose} needs the '{extra}' extra (missing: {', '.join(missing)}).",
+                f'In relia\'s source folder, with its environment active, run: pip install ".[{extra}]"',
             )
         )

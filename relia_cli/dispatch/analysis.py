@@ -62,7 +62,9 @@ def describe(
     if analysis.system is not None:
         warnings += doubts("system", analysis.system, is_system=True)
     runs = structure.program.model.runs if structure.program.model else None
-    if of_runs := run_notices(structure):
+    if of_runs := run_notices(
+        structure, any("surrogate" in e.details for e in analysis.limit_states.values())
+    ):
         warnings = [notice for notice in warnings if notice.code != "undefined_samples"] + of_runs
     if structure.stop_if_undefined and (undefined := [n for n in warnings if n.code == "undefined_samples"]):
         raise AnalysisError(f"Stopped, since solver.undefined is 'error'. {undefined[0].message}")

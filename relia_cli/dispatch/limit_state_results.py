@@ -41,6 +41,9 @@ def limit_state_result(
         details=dict(estimate.details),
         history=[dict(row) for row in estimate.history],
     )
+    if estimate.converged and estimate.pf is None:
+        # A search that met no failure bounds nothing.
+        result = replace(result, pf_interval=(0.0, 1.0))
     if not estimate.points:
         return result
     nearest, *others = significant(estimate.points, _LISTED_SHARE)[:_MOST_LISTED]

@@ -61,15 +61,16 @@ def range_notices(name: str, model: Model | None, structure: Structure, estimate
     return [Notice("outside_model_range", message)]
 
 
-def run_notices(structure: Structure) -> list[Notice]:
+def run_notices(structure: Structure, by_surrogate: bool) -> list[Notice]:
     runs = structure.program.model.runs if structure.program.model else None
     if runs is None or not runs.failed:
         return []
     kept = (
         f" The first are kept in {runs.kept_in}, and --retry-failed runs them again." if runs.kept_in else ""
     )
+    scattered = " where they form a region (p_f leaves out most runs that fail at random)" * by_surrogate
     message = (
         f"{runs.failed:,} of {runs.made + runs.reused:,} model runs gave no result, "
-        f"and count as failures.{kept} The first said: {runs.first_error}"
+        f"and count as failures{scattered}.{kept} The first said: {runs.first_error}"
     )
     return [Notice("undefined_samples", message)]

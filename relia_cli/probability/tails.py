@@ -9,6 +9,12 @@ FARTHEST = 37.5
 LOG_ROOT_TWO_PI = 0.9189385332046728
 
 
+def off_bounds(x: Array, lower: Array, upper: Array) -> Array:
+    """Undo rounding onto a bound, or two ranges that only touch would seem to overlap far out."""
+    inner_lower, inner_upper = np.nextafter(lower, upper), np.nextafter(upper, lower)
+    return np.asarray(np.minimum(np.maximum(x, inner_lower), inner_upper))
+
+
 def smaller_tail(z: Array) -> Array:
     """Φ(−|z|), never zero."""
     from scipy.special import ndtr

@@ -7,7 +7,7 @@ import numpy as np
 from relia_cli.arrays import Array
 from relia_cli.probability.law import Marginal, quietly
 from relia_cli.probability.quadrature import NODES, WEIGHTS
-from relia_cli.probability.tails import LOG_ROOT_TWO_PI
+from relia_cli.probability.tails import LOG_ROOT_TWO_PI, off_bounds
 
 # Nearer to a cut than this, in the uncut law's z, a value is measured from the cut itself.
 BESIDE_CUT = 1e-5
@@ -41,7 +41,7 @@ class Truncated(Marginal):
                 gap = np.exp(share - self.law.log_density(cut))
                 gap = np.exp(share - self.law.log_density(cut + side * gap / 2))
                 x = np.where(beside, cut + side * gap, x)
-        return np.asarray(np.clip(x, self.lower, self.upper))
+        return off_bounds(x, self.lower, self.upper)
 
     @quietly
     def to_standard(self, x: Array) -> Array:

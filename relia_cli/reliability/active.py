@@ -223,8 +223,6 @@ class _Learner:
                 f"{name}: its {self.runs.max_calls} model calls ran out before the surrogate was precise and"
                 f" confirmed; {span}. Raise solver.max_calls."
             )
-            if not self.runs.defined.all():
-                message += " If runs fail at random rather than in a region, p_f leaves most of them out."
             notices.append(Notice("precision_not_met", message))
         elif bounds.estimate > NEGLIGIBLE and not bounds.within(2 * self.tolerance):
             message = f"{name}: the model's output is rounded, noisy or too rough for the surrogate; {span}."

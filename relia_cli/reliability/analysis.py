@@ -1,5 +1,6 @@
 """One method applied to every limit state of a structure, and to their system."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,6 +11,7 @@ from relia_cli.reliability.estimate import Analysis, Estimate
 from relia_cli.reliability.methods import METHODS
 from relia_cli.reliability.options import Options
 from relia_cli.reliability.structure import LimitState, Structure
+from relia_cli.reliability.thrift import probed
 
 Solve = Callable[..., Estimate]
 
@@ -51,8 +53,13 @@ def analyse(structure: Structure, options: Options) -> Analysis:
 def _estimate(solve: Solve, limit: LimitState, options: Options) -> Estimate:
     spent_before = limit.structure.model_calls
     method, estimate = METHODS[options.method], solve(limit, options)
-    if method.kind != "point" or not estimate.converged or not check.is_wanted(limit.structure, options):
+    if method.kind != "point" or not estimate.converged:
         return estimate
+    if not check.is_wanted(limit.structure, options):
+        # FORM's own search has probed already, and `check: false` asks for no runs beyond the method's.
+        spare = (options.max_calls or math.inf) - limit.structure.model_calls + spent_before
+        probe = options.check is None and method.resumes_from != "points" and spare > 2 * limit.dimension + 9
+        return probed(limit, estimate) if probe else estimate
     if options.max_calls is not None:
         # Half of what is left goes to the check, and half to a search that it may resume.
         options = replace(

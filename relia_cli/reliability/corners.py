@@ -11,7 +11,7 @@ from relia_cli.reliability.form_kernel import search
 from relia_cli.reliability.rays import lengths, pull_to_boundary
 
 # In more dimensions the cloud's moves mix too slowly, and it would collapse short of the nearest point.
-_CLOUD_UP_TO = 12
+CLOUD_UP_TO = 12
 
 
 class _Cuts:
@@ -84,7 +84,9 @@ def cut_to_corner(
     return None
 
 
-def slide_along_edge(inside: Callable[[Array], Mask], start: Array, max_iterations: int) -> Array | None:
+def slide_along_edge(
+    inside: Callable[[Array], Mask], start: Array, max_iterations: int, halvings: int = 36
+) -> Array | None:
     """The nearest point of a region with a smooth edge, asking only whether points are inside.
 
     The distance along each ray to the edge is smooth even where g jumps, so HL-RF can work on that.
@@ -95,10 +97,11 @@ def slide_along_edge(inside: Callable[[Array], Mask], start: Array, max_iteratio
         ends = reach * u / lengths(u)[:, None]
         hit, gaps = inside(ends), np.full(len(u), np.nan)
         if hit.any():
-            gaps[hit] = lengths(pull_to_boundary(inside, ends[hit], halvings=36)) - lengths(u[hit])
+            gaps[hit] = lengths(pull_to_boundary(inside, ends[hit], halvings)) - lengths(u[hit])
         return gaps
 
-    found = search(short_of_edge, start[None], max_iterations=max_iterations)
+    differences = Differences(noise=reach / 2**halvings / 3)
+    found = search(short_of_edge, start[None], max_iterations=max_iterations, differences=differences)
     return np.asarray(found.u[0]) if found.converged[0] and found.beta[0] > 0 else None
 
 
@@ -150,7 +153,7 @@ def nearest_rough_point(
         return best
     if best is not None and np.linalg.norm(best) > np.linalg.norm(start) + 1e-3:
         best = None
-    if len(start) <= _CLOUD_UP_TO:
+    if len(start) <= CLOUD_UP_TO:
         refined = contract_cloud(inside, start if best is None else best, 4 * max_iterations, rng)
         return best if refined is None else refined
     return slide_along_edge(inside, start, iterations) if best is None else best

@@ -70,7 +70,11 @@ def _slopes(g: SearchFunction, u: Array, values: Array, searches: Indices, step:
 
 
 def measure_noise(
-    g: Callable[[Array], Array], dimension: int, lines: int, rng: np.random.Generator
+    g: Callable[[Array], Array],
+    dimension: int,
+    lines: int,
+    rng: np.random.Generator,
+    reaches: tuple[float, ...] = (0.25, 2.0),
 ) -> Differences:
     """Find rounding or noise as what a polynomial leaves unexplained along short lines.
 
@@ -78,7 +82,7 @@ def measure_noise(
     some lines and fade on shorter ones. Mistaking them for noise costs calls, but little accuracy.
     """
     centres = rng.standard_normal((lines, dimension)) * (lines > 1)
-    for reach in (0.25, 2.0):  # the longer line is for steps so coarse that the short one saw none
+    for reach in reaches:  # the longer line is for steps so coarse that the short one saw none
         scatter, slopes = _roughness(g, centres, reach, rng)
         if len(slopes) and np.mean(slopes > 0) > 0.5:
             break

@@ -31,6 +31,7 @@ def doubts(name: str, estimate: Estimate, is_system: bool = False) -> list[Notic
     if is_system:
         return notices
     if (counted := sampled or estimate.check) and counted.undefined:
+        notices = [notice for notice in notices if notice.code != "undefined_samples"]
         message = (
             f"{name}: the limit state is undefined at {counted.undefined:,} of {counted.samples:,} "
             "samples, which count as failures. If they are not, bound the variables with lower and upper, "
@@ -38,6 +39,7 @@ def doubts(name: str, estimate: Estimate, is_system: bool = False) -> list[Notic
         )
         notices.append(Notice("undefined_samples", message))
     if len(regions := _distinct_regions(estimate.points)) > 1 and regions[0].beta > 0:
+        notices = [notice for notice in notices if notice.code != "several_design_points"]
         indices = ", ".join(f"{point.beta:.3f}" for point in regions[:6]) + ", …" * (len(regions) > 6)
         covered = sampled is not None or estimate.method == "sorm"
         message = (

@@ -12,14 +12,17 @@ import numpy as np
 from relia_cli.arrays import Array
 from relia_cli.errors import Notice
 from relia_cli.reliability.budget import Budget, BudgetSpent
-from relia_cli.reliability.differences import MANY_LINES
+from relia_cli.reliability.corners import CLOUD_UP_TO
+from relia_cli.reliability.differences import MANY_LINES, SMOOTH
 from relia_cli.reliability.estimate import Estimate
 from relia_cli.reliability.options import Options
+from relia_cli.reliability.rays import lengths
 from relia_cli.reliability.structure import LimitState
 from relia_cli.reliability.survey import Survey
+from relia_cli.reliability.thrift import search_thriftily
 from relia_cli.reliability.weighted import all_alike
 
-_TOO_NOISY = 0.03
+_TOO_NOISY = 0.01
 
 
 def analyse(limit: LimitState, options: Options, known: Array | None = None) -> Estimate:
@@ -32,7 +35,7 @@ def find_design_points(limit: LimitState, options: Options, known: Array | None 
     survey = Survey(budget, options, thrifty=limit.structure.expensive)
     with suppress(BudgetSpent):
         if survey.thrifty:
-            _search_thriftily(survey)
+            search_thriftily(survey)
         elif options.starts == 1:
             _search_once(survey)
         else:
@@ -46,6 +49,9 @@ def find_design_points(limit: LimitState, options: Options, known: Array | None 
 
 def search_widely(survey: Survey) -> None:
     survey.measure_noise(lines=MANY_LINES if survey.budget.left > 5000 else 1)
+    if survey.differences.noise > _TOO_NOISY and survey.limit.dimension <= CLOUD_UP_TO:
+        # Steps this coarse are the limit state's shape, and smoothing them would move the design point.
+        survey.differences = SMOOTH
     survey.search_from_origin(try_corners=False)
     survey.explore()
 
@@ -53,7 +59,7 @@ def search_widely(survey: Survey) -> None:
 def _search_once(survey: Survey) -> None:
     """One search, with more work only if it gives cause for doubt."""
     ended = survey.search_from_origin()
-    if ended and survey.points and not _hides_a_slope(survey):
+    if ended and survey.points and not survey.hides_a_slope():
         return
     survey.measure_noise(lines=MANY_LINES)
     if survey.differences.central:
@@ -65,35 +71,6 @@ def _search_once(survey: Survey) -> None:
         survey.explore()
 
 
-def _hides_a_slope(survey: Survey) -> bool:
-    """Whether a variable with no slope at all matters over a long step, as it does under rounding."""
-    point = survey.points[0]
-    idle = np.abs(point.alpha) < 1e-9
-    if not idle.any():
-        return False
-    here, ahead, behind = survey.limit(point.u + np.outer([0.0, 0.5, -0.5], idle))
-    return bool((ahead - here) * (behind - here) <= 0 and ahead != behind)
-
-
-def _search_thriftily(survey: Survey) -> None:
-    survey.measure_noise(lines=1)
-    survey.search_from_origin()
-    if not survey.points and np.isfinite(survey.origin).all():
-        survey.widen_differences()
-        survey.search_from_origin()
-    dimension, starts = survey.limit.dimension, survey.options.starts
-    if starts is not None and starts > 1:
-        survey.search_from(2 * survey.rng.standard_normal((starts - 1, dimension)))
-    elif starts is None and survey.points:
-        # Two runs for each variable show a nearer failure that any one variable can cause alone.
-        reach = max(0.0, survey.distance - 10 * survey.tolerance)
-        probes = reach * np.vstack(
-            [np.eye(dimension), -np.eye(dimension), -np.sign(survey.points[0].beta) * survey.points[0].alpha]
-        )
-        survey.witnesses = probes[survey.beyond(probes)]
-        survey.search_from(survey.witnesses[:3])
-
-
 def first_order(survey: Survey, method: str) -> Estimate:
     history, details = tuple(survey.history), noise_details(survey)
     if survey.settled:
@@ -103,12 +80,14 @@ def first_order(survey: Survey, method: str) -> Estimate:
         )
     if survey.plain_samples and not survey.points and not len(survey.witnesses):
         return Estimate(method, sampled=all_alike(survey.plain_samples, survey.origin_fails), history=history)
-    if np.isfinite(survey.budget.cap):
+    if survey.found_nothing and not survey.points and not survey.origin_fails:
+        return Estimate(method, history=history)
+    if survey.budget.left < survey.budget.spent:
         reason = "No design point was found within solver.max_calls. Raise it."
-    elif survey.points:
+    elif len(survey.witnesses):
         reason = (
-            f"The search ended at β = {survey.points[0].beta:.3f}, but the limit state is crossed "
-            "nearer than that, where the search did not converge. Use method auto, which samples."
+            f"The limit state is crossed within a distance of {lengths(survey.witnesses).min():.2f}, but the "
+            "search did not converge there: g may jump or be undefined. Use method auto, which samples."
         )
     else:
         reason = (
@@ -128,8 +107,8 @@ def _notices(survey: Survey) -> tuple[Notice, ...]:
     name, notices = survey.limit.name, []
     if survey.differences.noise >= _TOO_NOISY:
         message = (
-            f"{name}: the limit state is rounded or noisy enough to move β by about "
-            f"{2 * survey.differences.noise:.2f}. Have the model print more digits, or use a sampling method."
+            f"{name}: the limit state is rounded or noisy enough to move β by up to "
+            f"{3 * survey.differences.noise:.2f}. Have the model print more digits, or use a sampling method."
         )
         notices.append(Notice("noisy_model", message))
     if survey.undefined_edge:

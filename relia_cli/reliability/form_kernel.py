@@ -102,7 +102,7 @@ def _iterate(
 ) -> None:
     ids = np.flatnonzero(np.isfinite(values))
     u, values = found.u[ids], values[ids]
-    curvature = _Curvature()
+    curvature, gentlest = _Curvature(), np.full(len(found.u), np.inf)
     setbacks = np.zeros(len(ids), dtype=np.intp)
     last: tuple[Array, Array, Array, Mask] | None = None
     for iteration in range(max_iterations + 1):
@@ -123,12 +123,21 @@ def _iterate(
         done = ~flat & (np.abs(gap) <= _OFF_SURFACE + 3 * differences.noise)
         off_axis = lengths(u - along[:, None] * normal)
         done &= off_axis <= _OFF_AXIS + 3 * differences.slope_error * np.sqrt(u.shape[1]) * radius
+        gentlest[ids] = np.minimum(gentlest[ids], np.where(flat, 0.0, slope))
+        if not differences.central and (steep := np.flatnonzero(done & (slope > 100 * gentlest[ids]))).size:
+            # A difference across a jump makes any g look near zero. A true slope lasts over a longer step.
+            stride = 100 * differences.step
+            drop = values[steep] - g(u[steep] - stride * normal[steep], ids[steep])
+            false = steep[drop < 0.2 * stride * slope[steep]]
+            done[false], setbacks[false] = False, _NUDGES + 1
         found.trace.append((ids, radius, values))
         found.u[ids], found.slope[ids], found.iterations[ids] = u, np.where(flat, 0.0, slope), iteration
         found.beta[ids], found.alpha[ids] = gap - along, -normal
         _finish(found, ids[done], (u + step)[done])
 
         going = ~done & (setbacks <= _NUDGES) & (radius < FARTHEST)
+        # Far out with g levelling off short of zero, as it does when every variable is bounded.
+        going &= (radius < 5) | (np.abs(gap) < FARTHEST) | (iteration < 2)
         if iteration == max_iterations or not going.any():
             return
         if not going.all():

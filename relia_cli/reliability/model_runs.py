@@ -93,5 +93,8 @@ class ModelRuns:
         if self.defined.all():
             return ()
         count = f"{(~self.defined).sum()} of {len(self.u)}"
-        message = f"{self.limit.name}: the limit state is undefined at {count} runs, which count as failures."
+        message = (
+            f"{self.limit.name}: the limit state is undefined at {count} runs, which count as failures "
+            "where they form a region. If runs fail at random, p_f leaves most of them out."
+        )
         return (Notice("undefined_samples", message),)

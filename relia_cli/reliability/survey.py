@@ -9,7 +9,7 @@ import numpy as np
 
 from relia_cli.arrays import Array, Indices, Mask
 from relia_cli.reliability.budget import Budget
-from relia_cli.reliability.corners import nearest_rough_point
+from relia_cli.reliability.corners import nearest_rough_point, slide_along_edge
 from relia_cli.reliability.differences import SMOOTH, Differences, measure_noise
 from relia_cli.reliability.estimate import DesignPoint
 from relia_cli.reliability.form_batch import search_facing_origin
@@ -23,6 +23,7 @@ _SCALES = (1.0, 1.5, 2.2, 3.3, 5.0, 8.0)
 _ROUNDS = 8
 _MOST_POINTS = 64
 _RESCUES = 4
+_EDGE_RUNS_UP_TO = 6
 # A point this much further out in β² carries under a thousandth of the nearest one's probability.
 _NEGLIGIBLE = 14.0
 
@@ -42,6 +43,8 @@ class Survey:
         self.plain_samples = self.plain_failures = 0  # of those drawn from the variables' own law
         self.history: list[dict[str, float]] = []
         self.undefined_edge = bool(np.isnan(self.origin).any())  # the nearest point is where g ends
+        self.stalled_at = self.witnesses  # where the searches from the origin gave up
+        self.found_nothing = False  # a thrifty search looked all round, and met no far side
         self._rescues = _RESCUES
         # A list fails if any row does, so each row is a smooth search of its own. Safety needs them all.
         self._by_row = not self.origin_fails
@@ -52,7 +55,7 @@ class Survey:
 
     @property
     def tolerance(self) -> float:
-        return 1e-3 + 5 * self.differences.noise
+        return (0.02 if self.thrifty else 1e-3) + 5 * self.differences.noise
 
     @property
     def settled(self) -> bool:
@@ -67,13 +70,26 @@ class Survey:
             self.differences = measure_noise(self.limit, self.limit.dimension, lines, self.rng)
 
     def widen_differences(self) -> None:
-        self.differences = Differences(max(10 * self.differences.noise, 1e-5))
+        """Measure the noise again, over a line long enough to cross the coarsest rounding."""
+        with np.errstate(all="ignore"):
+            coarse = measure_noise(self.limit, self.limit.dimension, 1, self.rng, reaches=(2.0,))
+        self.differences = Differences(max(coarse.noise, 3 * self.differences.noise, 1e-5))
+
+    def hides_a_slope(self) -> bool:
+        """Whether a variable with no slope at all matters over a long step, as it does under rounding."""
+        point = self.points[0]
+        idle = np.abs(point.alpha) < 1e-9
+        if not idle.any():
+            return False
+        here, ahead, behind = self.limit(point.u + np.outer([0.0, 0.7, -0.7], idle))
+        return bool((ahead - here) * (behind - here) <= 0 and ahead != behind)
 
     def search_from_origin(self, try_corners: bool = True) -> bool:
         """True if the searches came to their own end, rather than to the limit on iterations."""
         rows = np.arange(len(self.origin) if self._by_row else 1)
         found = self._search(np.zeros((len(rows), self.limit.dimension)), rows)
         ended = found.converged | (found.iterations < self.options.max_iterations)
+        self.stalled_at = found.u[~found.converged]
         for u in found.u[ended & ~found.converged & (found.slope > 0) & try_corners]:
             if self._matters(float(np.linalg.norm(u))):
                 self._rescue(u, inside=False)
@@ -204,9 +220,19 @@ class Survey:
             self.options.max_iterations,
             self.rng,
         )
+        self._adopt(best)
+
+    def follow_edge(self, start: Array) -> None:
+        """From a far-side point, by bisection alone. It takes some tens of runs for each variable."""
+        if self.limit.dimension <= _EDGE_RUNS_UP_TO:
+            iterations = min(self.options.max_iterations, 6)
+            self._adopt(slide_along_edge(self.beyond, start, iterations, halvings=10), past=5e-3)
+
+    def _adopt(self, best: Array | None, past: float = 1e-5) -> None:
         if best is None or not (distance := float(np.linalg.norm(best))):
             return
-        values = self.limit.rows(best[None] * (1 + 1e-5))[:, 0]
+        side = -1.0 if self.origin_fails else 1.0
+        values = self.limit.rows(best[None] * (1 + past))[:, 0]
         if distance < self.distance - self.tolerance:
             self.history.append({"step": len(self.history), "beta": side * distance})
             self.undefined_edge = bool(np.isnan(values).any())

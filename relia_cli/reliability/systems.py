@@ -45,9 +45,11 @@ def first_order_system(structure: Structure, estimates: Estimates, options: Opti
     """The system with each limit state replaced by the tangent planes at its design points."""
     planes = {name: _planes(estimates[name]) for name in members(structure)}
     method = options.method
-    if any(estimates[name].pf == 1 and not planes[name] for name in planes):
-        reason = "A limit state fails everywhere, so it has no tangent plane. Use method auto."
-        return Estimate(method, converged=False, reason=reason)
+    always = {name for name in planes if estimates[name].pf == 1 and not planes[name]}
+    if any(always.issuperset(cut) for cut in structure.cut_sets):
+        return Estimate(method, sampled=estimates[min(always)].sampled)
+    # A member that always fails leaves its cut sets to the others.
+    planes |= dict.fromkeys(always, (DesignPoint(-1e3, np.eye(structure.dimension)[0]),))
     if not any(all(planes[name] for name in cut) for cut in structure.cut_sets):
         return Estimate(method, sampled=Sampled(0.0, (0.0, _upper_bound(structure, estimates)), None, 0))
     if is_series(structure):
@@ -71,7 +73,13 @@ def first_order_system(structure: Structure, estimates: Estimates, options: Opti
     if found.index is None:
         return Estimate(method, sampled=found.sampled)
     shares = {} if found.failures is None else _failing_shares(margins(found.failures))
-    return Estimate(method, beta=found.index, points=found.points[:1], details={"shares": shares})
+    # SORM's planes stand at corrected distances, so their corner is no design point.
+    return Estimate(
+        method,
+        beta=found.index,
+        points=() if method == "sorm" else found.points[:1],
+        details={"shares": shares},
+    )
 
 
 def within_bounds(structure: Structure, system: Estimate, estimates: Estimates) -> Estimate:
@@ -82,7 +90,8 @@ def within_bounds(structure: Structure, system: Estimate, estimates: Estimates) 
     cuts = [[pfs[name] or 0.0 for name in cut] for cut in structure.cut_sets]
     lowest, highest = max((cut[0] for cut in cuts if len(cut) == 1), default=0.0), sum(map(min, cuts))
     pf = min(max(sampled.pf, lowest), highest)
-    interval = (min(pf, sampled.interval[0]), max(pf, sampled.interval[1]))
+    lower, upper = sampled.interval
+    interval = (lower * min(1.0, pf / sampled.pf), min(1.0, upper * max(1.0, pf / sampled.pf)))
     return replace(system, sampled=replace(sampled, pf=pf, interval=interval))
 
 

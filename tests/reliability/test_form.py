@@ -89,6 +89,7 @@ def test_noise_is_told_from_bends_and_kinks(g, noisy):
         ("where(x1 + x2 > 4, -1, 1)", 2, math.sqrt(8)),  # a jump
         ("where(x1 + x2 > 4, -1, 1)", 16, math.sqrt(8)),
         ("where(x2 <= 1, 4 - x1 - x2, 6 - x1)", 2, math.sqrt(10)),  # the tip of a wedge
+        ("round(1.5*x1)*10 + 50 - 10*x2", 2, math.hypot(3.5 / 1.5, 1)),  # jumps that stop short of zero
         ("sqrt(3 - x1) + 5 + x2", 2, 3),  # the edge of an undefined region
         ("x1 - 2 - 0.2*x2^2", 2, -2),  # the origin fails
         ("[3 - x1, 2.8 - x2]", 2, 2.8),

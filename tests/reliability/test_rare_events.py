@@ -140,3 +140,16 @@ def test_the_union_of_two_planes(correlation):
     points = [DesignPoint(2.0, np.array([1.0, 0.0])), DesignPoint(2.3, second)]
     safe = multivariate_normal(cov=[[1, correlation], [correlation, 1]]).cdf([2.0, 2.3])
     assert added_probabilities(points).sum() == pytest.approx(1 - safe, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        {"dist": "uniform"},
+        {"dist": "beta", "alpha": 2, "beta": 2},
+        {"dist": "normal", "mean": 150, "std": 40},
+    ],
+)
+def test_ranges_that_only_touch_cannot_fail(analysed, law):
+    variables = {"R": {**law, "lower": 150, "upper": 300}, "S": {**law, "lower": 50, "upper": 150}}
+    assert codes(analysed("R - S", variables=variables, max_calls=100_000)) == {"no_failures"}

@@ -40,3 +40,9 @@ def test_a_member_without_an_answer_leaves_the_system_without_one(analysed):
     result = analysed(states, method="form", starts=1, max_iterations=1)
     assert result.limit_states["a"].converged
     assert (result.status, result.system.beta) == ("failed", None)
+
+
+@pytest.mark.parametrize("method", ["auto", "form"])
+def test_a_member_that_always_fails_leaves_a_parallel_system_to_the_other(analysed, method):
+    result = analysed({"a": "3 - x1", "b": "-1 - x2^2"}, sections={"system": "parallel"}, method=method)
+    assert result.system.beta == pytest.approx(3, abs=0.02)

@@ -9,6 +9,7 @@ import numpy as np
 from relia_cli.arrays import Array, Values
 from relia_cli.probability.law import Law, Rule, positive, quietly
 from relia_cli.probability.tails import (
+    off_bounds,
     smaller_tail,
     standard_from_tails,
 )
@@ -81,7 +82,7 @@ class Beta(Law):
         inset[outward] = lower_quantile(near[outward], far[outward], inset[outward])
         inset[~outward] = betainccinv(near[~outward], far[~outward], inset[~outward])
         inset *= self.upper - self.lower
-        return np.where(low, self.lower + inset, self.upper - inset)
+        return off_bounds(np.where(low, self.lower + inset, self.upper - inset), self.lower, self.upper)
 
     @quietly
     def to_standard(self, x: Array) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 from relia_cli.arrays import Array, Values
 from relia_cli.probability.law import Law, Rule, quietly
 from relia_cli.probability.tails import (
+    off_bounds,
     smaller_tail,
     standard_from_tails,
 )
@@ -57,7 +58,7 @@ class Triangular(Law):
         # Past the mode this is 1 − √(far·(1 − tail)), written so as not to cancel.
         past_mode = (near + far * tail) / (1 + np.sqrt(far * (1 - tail)))
         inset = width * np.where(tail <= near, np.sqrt(tail * near), past_mode)
-        return np.where(low, self.lower + inset, self.upper - inset)
+        return off_bounds(np.where(low, self.lower + inset, self.upper - inset), self.lower, self.upper)
 
     @quietly
     def to_standard(self, x: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from relia_cli.arrays import Array, Values
 from relia_cli.probability.law import Law, quietly
-from relia_cli.probability.tails import smaller_tail, standard_from_tails
+from relia_cli.probability.tails import off_bounds, smaller_tail, standard_from_tails
 
 
 @dataclass(eq=False)
@@ -33,7 +33,7 @@ class Uniform(Law):
     @quietly
     def from_standard(self, z: Array) -> Array:
         inset = (self.upper - self.lower) * smaller_tail(z)
-        return np.where(z < 0, self.lower + inset, self.upper - inset)
+        return off_bounds(np.where(z < 0, self.lower + inset, self.upper - inset), self.lower, self.upper)
 
     @quietly
     def to_standard(self, x: Array) -> Array:
