@@ -38,7 +38,8 @@ def build_limit_states(written: dict[str, Written | None], names: Namespace) -> 
                         f"{name} is read as the safe condition, and the means break it. {_DROP_THE_ZERO}"
                     )
                     names.mistakes.warn("ambiguous_formula", message)
-                node = keys[f"limit_states.{name}"] = margin(names.graph, node)
+                keys[f"limit_states.{name}"] = margin(names.graph, node, zero_fails=True)
+                node = margin(names.graph, node)
                 if node not in factors:
                     factors[node] = safety_factor(names.graph, node, named)
                 keys[f"safety_factors.{name}"] = factors[node]

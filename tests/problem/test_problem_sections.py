@@ -220,3 +220,20 @@ def test_a_commands_arguments_and_patterns_stay_as_written(problem_of):
         "model"
     ]
     assert model == {"command": ["solve", "010", "1e3", "no"], "outputs": {"q": {"pattern": " Q (.+) "}}}
+
+
+@pytest.mark.parametrize(
+    ("formula", "is_safe"),
+    [
+        ("R <= 150", True),
+        ("R >= 150", True),
+        ("120 <= S <= R - 30", True),
+        ("R < 150", False),
+        ("R > 150", False),
+        ("120 <= S < R - 30", False),
+        ("R - 150", False),
+    ],
+)
+def test_equal_sides_are_safe_where_the_comparison_allows_them(structure_of, formula, is_safe):
+    margin = structure_of(f"limit_states:\n  g: {formula}").at_means(["limit_states.g"])["limit_states.g"]
+    assert (margin > 0).all() == is_safe and abs(margin).max() < 1e-300

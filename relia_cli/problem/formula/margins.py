@@ -1,5 +1,6 @@
 """Turns limit states and constraints into margins, which are positive on the safe side."""
 
+import sys
 from functools import partial, reduce
 
 import numpy as np
@@ -11,8 +12,11 @@ from relia_cli.problem.spelling import Unreadable
 _LONGEST_BRANCHED = 50  # operations between an output and its margin
 
 
-def margin(graph: Graph, root: int) -> int:
-    """`a <= b` becomes b - a. A chain or a list of comparisons becomes a list of margins."""
+def margin(graph: Graph, root: int, *, zero_fails: bool = False) -> int:
+    """`a <= b` becomes b - a. A chain or a list of comparisons becomes a list of margins.
+
+    Where a margin of zero fails, those of `<=` and `>=` gain the least float, so that equality stays safe.
+    """
     margins: dict[int, int] = {}
 
     def is_leaf(index: int) -> bool:
@@ -21,6 +25,8 @@ def margin(graph: Graph, root: int) -> int:
     for index in filter(graph.is_truth, graph.sources([root], stop=is_leaf)):
         node = graph[index]
         margins[index] = _difference(graph, node) if is_leaf(index) else _combined(graph, node, margins)
+        if zero_fails and node.operation in ("<=", ">="):
+            margins[index] = graph.apply("+", margins[index], graph.number(sys.float_info.min))
     found = margins.get(root, root)
     if found == _EQUALITY:
         raise Unreadable("An equality has no margin.", "State the safe condition with <= or >=.")
