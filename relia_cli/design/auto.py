@@ -130,9 +130,10 @@ def _forage(
     problem: Cheapest, colony: Array, rng: np.random.Generator, cycles: int, record: float = np.inf
 ) -> Array:
     """The bees' best point. They give up early on a record that they cannot beat."""
-    snap = problem.study.space.snap
+    space = problem.study.space
+    padded = len(space.discrete) < space.size
     search = bee_colony(
-        lambda points: problem.fitness(snap(points)),
+        lambda points: problem.fitness(space.snap(points), padded),
         np.zeros(problem.size),
         np.ones(problem.size),
         rng,
@@ -143,4 +144,4 @@ def _forage(
         best_guidance=1.5,
         watch=lambda cycle: cycle.number >= IDLE_CYCLES and record < min(cycle.fitness + GAIN, INFEASIBLE),
     )
-    return snap(search.best)
+    return space.snap(search.best)

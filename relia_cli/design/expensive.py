@@ -51,7 +51,7 @@ class SurfaceSearch:
         for number in range(MAX_ROUNDS):
             surface = with_function(self.true_study.structure, self.record.fit(self.focus))
             allowances = dict.fromkeys(self.needs_model, RULE_ALLOWANCE)
-            self.study = replace(self.true_study, structure=surface, allowances=allowances)
+            self.study = replace(self.true_study, structure=surface, allowances=allowances, on_surface=True)
             resume = outcome if previous or number >= GLOBAL_ROUNDS else None
             outcome = self.optimise(self.study, goal, resume)
             moved = float(np.abs(outcome.design - trail[-1]).max()) if trail else reach
@@ -138,6 +138,10 @@ class SurfaceSearch:
                     points.append(twin)
                     # An error matters less where there is reliability to spare.
                     slopes.append((name, int(row), float(found.slope[row, 0] * max(1, 100 * (index - aim)))))
+            for hint in self.study.hints.get(name, []) if aim > 0 else []:
+                # The surface may know nothing of what the analysis found here, such as failed runs.
+                points.append(aim * hint / np.linalg.norm(hint))
+                slopes.append((name, 0, np.inf))
         return np.reshape(points, (-1, structure.dimension)), slopes
 
     def _verify(self, design: Array, u: Array, slopes: list[tuple[str, int, float]]) -> tuple[float, bool]:

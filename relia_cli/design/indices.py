@@ -11,7 +11,8 @@ from relia_cli.reliability.structure import fails, least_row
 
 MAX_ITERATIONS = 25
 UNREACHABLE = 40.0  # the index of a limit state that nothing fails
-RAY_HALVINGS = 16
+RAY_HALVINGS = 18
+BEYOND_AIM = 2.0
 
 
 class Indexer:
@@ -45,26 +46,27 @@ class Indexer:
         )
         safe = np.asarray(found.origin > 0)
         sloping = np.isfinite(found.beta) & (found.slope > 0)
-        sound = sloping & (found.converged | ((found.beta > 0) == safe))
+        sound = np.asarray(sloping & (found.converged | ((found.beta > 0) == safe)))
         self.latest[name] = np.where(sound[..., None], found.u, np.nan)[:, :count]
-        distance = np.where(sloping, np.abs(found.beta), np.inf).reshape(len(safe), -1, count).min(axis=1)
-        beta = np.clip(np.where(safe[:, :count], distance, -distance).min(axis=0), HOPELESS, UNREACHABLE)
+        # A search cannot converge at a corner, on a plateau or at the edge of an undefined region.
+        # Its estimate may then be far out, so the distance along its ray stands in.
+        lost = safe & ~(found.converged if iterations == MAX_ITERATIONS else sound) & (aim > 0)
+        distance = np.where(sloping & ~lost, np.abs(found.beta), np.inf)
+        signed = np.where(safe, 1, -1)[:, :count] * distance.reshape(len(safe), -1, count).min(axis=1)
+        beta = np.clip(signed.min(axis=0), HOPELESS, UNREACHABLE)
 
-        # A search cannot converge on a plateau or at the edge of an undefined region, so its ray is tried.
-        rows, lost = np.nonzero(~(found.converged if iterations == MAX_ITERATIONS else sound))
-        ends = found.u[rows, lost]
-        rays = np.vstack(
-            [
-                np.where(ends.any(axis=1)[:, None], ends, found.alpha[rows, lost]),
-                *(np.tile(hint, (count, 1)) for hint in hints),
-            ]
-        )
-        owners = np.append(lost % count, np.tile(np.arange(count), len(hints)))
+        rows, cases_lost = np.nonzero(lost)
+        ends = found.u[rows, cases_lost]
+        ends = np.where(ends.any(axis=1)[:, None], ends, found.alpha[rows, cases_lost])
+        rays = np.vstack([ends, ends, *(np.tile(hint, (count, 1)) for hint in hints)])
+        owners = np.concatenate([cases_lost % count] * 2 + [np.arange(count)] * len(hints))
+        # Failure may lie in a band just beyond where the search stopped, or anywhere short of the aim.
+        reach = np.append(1.1 * lengths(ends) + 0.1, np.full(len(rays) - len(ends), aim + BEYOND_AIM))
         doubtful = (beta[owners] > 0) & (lengths(rays) > 0)
         if aim > 0 and doubtful.any():
             rays, owners = rays[doubtful], owners[doubtful]
-            reach = np.minimum(0.999 * beta[owners], aim + 1) / lengths(rays)
-            np.minimum.at(beta, owners, self._failure_along(name, designs[owners], reach[:, None] * rays))
+            scale = np.minimum(0.999 * beta[owners], reach[doubtful]) / lengths(rays)
+            np.minimum.at(beta, owners, self._failure_along(name, designs[owners], scale[:, None] * rays))
         return np.asarray(beta)
 
     def _failure_along(self, name: str, designs: Array, ends: Array) -> Array:

@@ -46,20 +46,20 @@ class Cheapest:
         indices[self.free] += shares.T * (self.highest - self.lowest)[self.free, None]
         return designs, indices
 
-    def __call__(self, points: Array, smooth: bool = False) -> tuple[Array, Array]:
-        """The objective (n,) and the margins (rows, n). `smooth` is for a gradient method: it aims high."""
+    def __call__(self, points: Array, smooth: bool = False, padded: bool = False) -> tuple[Array, Array]:
+        """The objective (n,) and the margins (rows, n). `smooth`, for a gradient method, is `padded` too."""
         designs, indices = self.parts(points)
         cost, rules = self.study.at_means(designs, split=smooth)
-        cuts = self.cuts.margins(designs, indices + (PADDING if smooth else -1e-10))
+        cuts = self.cuts.margins(designs, indices + (PADDING if smooth or padded else -1e-10))
         objective, demands = self.judge(self.study.cost_level(cost), indices)
         return objective, np.concatenate([demands, *rules, *cuts])
 
     def judge(self, cost: Array, indices: Array) -> tuple[Array, Array]:
         return cost, self.goal.surplus(indices) if len(self.free) else indices[:0]
 
-    def fitness(self, points: Array) -> Array:
+    def fitness(self, points: Array, padded: bool = False) -> Array:
         """The objective where the point is feasible, and above any objective where it is not."""
-        objective, margins = self(points)
+        objective, margins = self(points, padded=padded)
         missed = violation(np.concatenate([margins, 0 * objective[None]]))
         return np.where(missed > 0, INFEASIBLE * (1 + missed), objective)
 
@@ -102,7 +102,7 @@ class LeastBroken(Cheapest):
         ]
         return np.column_stack([designs, *np.clip(1.001 * np.array(slacks), 0, 1)])
 
-    def __call__(self, points: Array, smooth: bool = False) -> tuple[Array, Array]:
+    def __call__(self, points: Array, smooth: bool = False, padded: bool = False) -> tuple[Array, Array]:
         designs, slacks = np.split(points, [self.study.space.size], axis=1)
         cost, rules = self.study.at_means(designs, split=smooth)
         eased = [margin + slack for margin, slack in zip(rules, self.REACH * slacks.T, strict=True)]

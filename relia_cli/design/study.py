@@ -29,6 +29,7 @@ class Study:
     space: DesignSpace
     # By limit state: |β|·α of each design point that an analysis found and the search had missed.
     hints: dict[str, list[Array]] = field(default_factory=dict)
+    on_surface: bool = False  # the model is a stand-in for an expensive one
     # By rule: what it must have to spare, as a share of its typical size.
     allowances: dict[str, float] = field(default_factory=dict)
 

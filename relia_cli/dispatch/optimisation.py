@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from relia_cli.design.strategies import STRATEGIES
 from relia_cli.design.study import Outcome, Study
 from relia_cli.design.task import DesignTask
 from relia_cli.dispatch.optimisation_goals import first_goal, next_goal
+from relia_cli.dispatch.optimisation_line import along_a_line, is_loose
 from relia_cli.dispatch.optimisation_report import report
 from relia_cli.dispatch.optimisation_trial import Trial
 from relia_cli.errors import AnalysisError
@@ -32,11 +34,20 @@ def rbdo(problem: Problem, runtime: Runtime, *, deterministic: bool = False) -> 
     study = Study(structure, task, problem.options, space)
     with np.errstate(all="ignore"):
         trials, outcomes = _search_and_confirm(problem, study)
-        best = min(reversed(range(len(trials))), key=lambda k: trials[k].rank)
+        searched = min(reversed(range(len(trials))), key=lambda k: trials[k].rank)
+        analyse = partial(Trial.of, problem, runtime, trials[-1].study, trials[searched].goal)
+        further = along_a_line(trials[searched], outcomes[-1].feasible, analyse)
+        best = min(
+            [trials[searched], *(each for each in further if each.feasible)], key=lambda each: each.rank
+        )
+        trials += further
         analyses = list({id(trial.analysis): trial.analysis for trial in trials}.values())
         trail = [design for outcome in outcomes for design in outcome.trail]
-        details = {**outcomes[0].details, **outcomes[best].details, "analyses": len(analyses)}
-        result = report(trials[best], Outcome(trials[best].design, outcomes[-1].feasible, trail, details))
+        trail += [each.design for each in further]
+        details = {**outcomes[0].details, **outcomes[searched].details, "analyses": len(analyses)}
+        # With several variables, the best design on one line need not be the best of all.
+        settled = not further or (not is_loose(best) and space.size == 1)
+        result = report(best, Outcome(best.design, outcomes[-1].feasible, trail, details), settled)
     return _with_totals(replace(result, problem=problem.data), structure, analyses)
 
 

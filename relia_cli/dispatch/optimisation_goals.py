@@ -51,7 +51,6 @@ def next_goal(trial: Trial, earlier: list[Trial]) -> Goal | None:
     hinted = add_hints(trial)
     if trial.study.task.measure == "form" or trial.study.task.deterministic:
         return _lowered(trial, earlier) if trial.feasible else _raised(trial, hinted)
-    trial = replace(trial)  # its own indices change with the hints
     misses = sum(bool(other.missed_targets) for other in earlier[1:])
     if isinstance(trial.goal, SystemGoal):
         return _for_system(trial, trial.goal, misses, calibrated=bool(earlier))
@@ -91,8 +90,8 @@ def _aim(trial: Trial, name: str, misses: int) -> float:
 
 
 def _offset(trial: Trial, name: str, otherwise: float) -> float:
-    """The sampled index less the search's own."""
-    sampled, own = sampled_answer(trial.answer(name)), trial.own_indices[name]
+    """The sampled index less the FORM index."""
+    sampled, own = sampled_answer(trial.answer(name)), trial.form_indices[name]
     offset = trial.sampled(name) - own
     if sampled is not None and sampled.beta is None:  # no failure was seen, so this is only a bound
         return max(offset, otherwise)
@@ -104,7 +103,7 @@ def _for_each(trial: Trial, goal: EachGoal, misses: int) -> Goal | None:
     aims = np.array([_aim(trial, name, misses) for name in goal.names])
     offsets = [_offset(trial, name, old) for name, old in zip(goal.names, wanted - goal.targets, strict=True)]
     targets = wanted + aims - offsets
-    spare = np.array(list(trial.own_indices.values())) - goal.targets
+    spare = np.array(list(trial.form_indices.values())) - goal.targets
     # A stepped design can have much to spare, and still be held back by a target that is too high.
     holds_back = (spare < SLACK) | bool(trial.study.space.discrete)
     if trial.feasible and not (holds_back & (targets < goal.targets - 2 * aims)).any():
@@ -113,7 +112,7 @@ def _for_each(trial: Trial, goal: EachGoal, misses: int) -> Goal | None:
 
 
 def _for_system(trial: Trial, goal: SystemGoal, misses: int, calibrated: bool) -> Goal | None:
-    own = np.array(list(trial.own_indices.values()))[:, None]
+    own = np.array(list(trial.form_indices.values()))[:, None]
     aim = _aim(trial, SYSTEM, misses)
     unknown = not math.isfinite(trial.surplus[SYSTEM])
     if unknown or (trial.feasible and calibrated and trial.surplus[SYSTEM] < 3 * aim):

@@ -21,7 +21,7 @@ NEAR_TARGET = 0.02  # in β
 EXACT_NUDGE, ROUGH_NUDGE = 1e-6, 2e-3
 
 
-def report(trial: Trial, outcome: Outcome) -> Result:
+def report(trial: Trial, outcome: Outcome, settled: bool) -> Result:
     study, analysis = trial.study, trial.analysis
     design = DesignResult(
         variables=study.space.settings(trial.design),
@@ -37,8 +37,8 @@ def report(trial: Trial, outcome: Outcome) -> Result:
         history=_history(trial, outcome.trail),
     )
     warnings = [*analysis.warnings, *(_sampling_notices(trial) if trial.feasible else [])]
-    if not outcome.details.get("response_surface", {}).get("settled", True) and trial.feasible:
-        message = "The response surface had not settled when the search ended. A cheaper design may exist."
+    if trial.feasible and not (settled and outcome.details.get("response_surface", {}).get("settled", True)):
+        message = "The design meets its targets, but the search did not settle. A cheaper one may exist."
         warnings.append(Notice("search_not_settled", message))
     return replace(
         analysis,
@@ -55,7 +55,7 @@ def report(trial: Trial, outcome: Outcome) -> Result:
 
 def _constraints(trial: Trial) -> list[ConstraintResult]:
     study = trial.study
-    exact = study.task.method == "auto" and not study.allowances
+    exact = study.task.method == "auto" and not study.on_surface
     near = neighbours(study, trial.design, EXACT_NUDGE if exact else ROUGH_NUDGE)
     held = binding_targets(study, trial.goal, near) if trial.goal.names else []
     rows = [
@@ -64,7 +64,7 @@ def _constraints(trial: Trial) -> list[ConstraintResult]:
             "reliability",
             surplus,
             name not in trial.missed_targets,
-            binds or surplus < NEAR_TARGET,
+            surplus < NEAR_TARGET or (binds and (bool(study.space.discrete) or surplus < 10 * NEAR_TARGET)),
         )
         for (name, surplus), binds in zip(trial.surplus.items(), held, strict=True)
     ]

@@ -55,6 +55,12 @@ class Trial:
         return dict(zip(self.goal.names, indices.tolist(), strict=True))
 
     @cached_property
+    def form_indices(self) -> dict[str, float]:
+        """The analysis's FORM indices, or the search's own where it has none."""
+        fresh = {name: self.answer(name).beta_form for name in self.goal.names}
+        return {name: self.own_indices[name] if beta is None else beta for name, beta in fresh.items()}
+
+    @cached_property
     def targets(self) -> dict[str, float]:
         if isinstance(self.goal, EachGoal):
             return {name: self.study.task.targets[name] for name in self.goal.names}
@@ -69,11 +75,13 @@ class Trial:
         answer = self.answer(name)
         if not answer.converged:
             return math.nan
-        if self.study.task.measure == "form":
-            if answer.beta_form is not None:
-                return answer.beta_form
+        # A surface proposed this design, so it cannot also vouch for it.
+        unconfirmed = (
+            self.study.on_surface and answer.beta_form is None and sampled_answer(answer) is not None
+        )
+        if self.study.task.measure == "form" and not unconfirmed:
             # Monte Carlo finds no design point, and nor does any method where nothing or everything fails.
-            return self.own_indices[name]
+            return self.form_indices[name]
         return self.sampled(name)
 
     def sampled(self, name: str) -> float:

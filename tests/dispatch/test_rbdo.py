@@ -151,6 +151,22 @@ def test_jumps_in_the_cost_and_the_limit_state():
         "a", {"g": "floor(d) + 0.5*floor(e) - a - 0.2"}, {"d": between(0, 9), "e": between(0, 9)}, "d + 0.6*e"
     )
     assert result.design.cost == pytest.approx(3.6, abs=5e-3)
+    assert codes(result) == []
+
+
+def test_a_jump_between_safe_and_failed():
+    result = solve("a b", {"g": "where(a > d, -1, 5 + 0.1*b)"}, {"d": between(0, 8)}, "d")
+    assert 3 <= result.design.cost < 3.002
+
+
+@pytest.mark.parametrize("method", ["auto", "abc"])
+@pytest.mark.parametrize(("measure", "least"), [("form", 3 / math.sqrt(2)), ("sampled", 1.790)])
+def test_a_design_point_at_a_corner(method, measure, least):
+    result = solve(
+        "a b", {"g": "max(d - a, d - b)"}, {"d": between(0, 8)}, "d", method=method, measure=measure
+    )
+    assert result.design.feasible
+    assert result.design.cost == pytest.approx(least, abs=0.015)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -284,7 +300,7 @@ def test_the_optimum_analysed_again_gives_the_same_indices():
     with Runtime(workers=1) as one, Runtime(workers=2) as two:
         result, repeated = rbdo(tunnel, one), rbdo(tunnel, two)
         again = run(tunnel.with_settings(result.design.variables), one)
-    assert result.design.cost == pytest.approx(47.182, rel=1e-4)
+    assert result.design.cost == pytest.approx(47.182, rel=3e-4)  # 1e-4 of padding on β costs 1.4e-4
     assert result.problem == tunnel.data and repeated.to_dict() == result.to_dict()
     for name, answer in again.limit_states.items():
         assert (answer.beta, answer.beta_form) == (

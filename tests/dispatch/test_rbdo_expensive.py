@@ -1,5 +1,7 @@
 """The same problems with the model as a formula, which is the reference, and as a solver of single points."""
 
+import math
+
 import pytest
 
 from relia_cli.dispatch.optimisation import rbdo
@@ -87,3 +89,21 @@ def test_a_solver_of_lists_with_a_catalogue(tmp_path):
         result = rbdo(load_data(data, folder=tmp_path), runtime)
     # At β = 3 the load is 160, so the bars need √160 and √640.
     assert result.design.variables == {"d": [14, 28]}
+
+
+def test_a_solver_that_only_fails_at_collapse(tmp_path):
+    source = "def solve(R, S):\n    assert S < R\n    return S / R\n"
+    (tmp_path / "wall.py").write_text(source, encoding="utf-8")
+    data = {
+        "variables": {
+            "r": {"dist": "normal", "mean": 1200, "std": 240},
+            "S": {"dist": "normal", "mean": 700, "std": 70},
+        },
+        "model": {"python": "wall.py:solve", "inputs": {"R": "r*d", "S": "S"}, "outputs": ["usage"]},
+        "limit_states": {"g": "1e6 - usage"},
+        "design": {"variables": {"d": {"lower": 1, "upper": 4}}, "minimize": "d", "target_beta": 3},
+    }
+    with Runtime(allow_code=True) as runtime:
+        design = rbdo(load_data(data, folder=tmp_path), runtime).design
+    assert design.feasible
+    assert (1200 * design.cost - 700) / math.hypot(240 * design.cost, 70) == pytest.approx(3, abs=0.05)
