@@ -89,6 +89,8 @@ for _command in COMMANDS:
 
 
 def invoke(arguments: Sequence[str]) -> int:
+    if list(arguments[:1]) == ["help"]:
+        arguments = [*arguments[1:], "--help"]
     try:
         # Wildcards are expanded in file names only: "cov=20%" and "a=2*b" must stay as typed.
         app(list(arguments), prog_name="relia", windows_expand_args=False)

@@ -27,7 +27,9 @@ def models(
 
     names = [name.lower().replace("-", "_")] if name else list(BUILT_IN)
     if names[0] not in BUILT_IN:
-        nearest = "".join(f"Did you mean {match}? " for match in get_close_matches(names[0], BUILT_IN, 1))
+        alike = [model for model in BUILT_IN if names[0].replace("_", "") in model.replace("_", "")]
+        matches = alike or get_close_matches(names[0], BUILT_IN, 1)
+        nearest = f"Did you mean {' or '.join(matches)}? " if matches else ""
         raise InputError(
             Mistake(f"There is no model '{name}'.", f"{nearest}The models are {', '.join(BUILT_IN)}.")
         )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from relia_cli.output.reliability_summary import (
     beta_cell,
     by_weakness,
+    factor_cell,
     form_cell,
     show_design_point,
     show_notes,
@@ -100,13 +101,14 @@ def _show_modes(screen: Screen, result: Result, design: DesignResult) -> None:
             Column(
                 "Target", ["" if s.target_beta is None else number(s.target_beta) for s in states.values()]
             ),
-            Column(
-                "Safety factor",
-                ["" if s.safety_factor is None else decimals(s.safety_factor, 2) for s in states.values()],
-            ),
+            Column("Safety factor", [factor_cell(state) for state in states.values()]),
             Column("", [_standing(rules[name]) if name in rules else "" for name in states], numeric=False),
         ]
     )
+    if any(rules[name].binding and rules[name].met for name in states if name in rules):
+        screen.paragraph(
+            ("binds: it is at its limit, or a cheaper design one step away misses it.", "dim"), indent=2
+        )
     if design.deterministic:
         screen.paragraph("The design was made at the means: no target on β was applied.", indent=2)
     elif design.measure in MEASURES:

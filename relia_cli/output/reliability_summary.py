@@ -31,6 +31,7 @@ def show_reliability(screen: Screen, result: Result) -> None:
             Column("p_f", [pf_cell(state) for state in states.values()]),
             Column("95 % interval", [_interval(state) if state.pf else "" for state in states.values()]),
             Column("FORM β", [form_cell(state) for state in states.values()]),
+            Column("Safety factor", [factor_cell(state) for state in states.values()]),
             Column("Share", ["" if s.share is None else percentage(s.share) for s in states.values()]),
         ]
     )
@@ -97,6 +98,8 @@ def show_answer(screen: Screen, title: str, state: LimitStateResult) -> None:
             else f"p_f {_bound(check.pf_interval)}"
         )
         screen.paragraph(f"Checked by sampling: {found}", indent=2)
+    if factor := factor_cell(state):
+        screen.paragraph(f"Safety factor at the means: {factor}", indent=2)
     if state.note:
         screen.paragraph(state.note, indent=2)
 
@@ -123,7 +126,9 @@ def show_design_point(screen: Screen, result: Result, title: str, state: LimitSt
     count = min(len(names) - len(idle), MOST_VARIABLES)
     names, hidden = names[:count], names[count:]
     laws = [result.variables.get(name) for name in names]
-    screen.heading(title, ("" if state.row is None else f"  row [{state.row}] governs", "dim"))
+    screen.heading(
+        title, ("" if state.row is None else f"  row [{state.row}] governs (the first is [0])", "dim")
+    )
     screen.table(
         [
             Column("Variable", names, numeric=False),
@@ -165,6 +170,10 @@ def pf_cell(state: LimitStateResult) -> str:
     if state.pf is None and state.converged and state.pf_interval:
         return _bound(state.pf_interval)
     return probability(state.pf)
+
+
+def factor_cell(state: LimitStateResult) -> str:
+    return "" if state.safety_factor is None else decimals(state.safety_factor, 2)
 
 
 def form_cell(state: LimitStateResult) -> str:

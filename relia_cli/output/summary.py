@@ -29,6 +29,7 @@ def show_summary(screen: Screen, result: Result, saved: Saved | None) -> None:
     elif result.design:
         show_design(screen, result, result.design)
     else:
+        _show_design_values(screen, result)
         show_reliability(screen, result)
         _show_means(screen, result)
     _show_fits(screen, result)
@@ -50,6 +51,24 @@ def show_summary(screen: Screen, result: Result, saved: Saved | None) -> None:
         )
         names = dict.fromkeys(name.partition("/")[0] + name.partition("/")[1] for name in saved.files)
         screen.paragraph((", ".join(names), "dim"), indent=2)
+
+
+def _show_design_values(screen: Screen, result: Result) -> None:
+    design = result.problem.get("design") or {}
+    values = [
+        " ".join([name, "=", _as_given(entry["value"]), result.units.get(name, "")]).rstrip()
+        for name, entry in (design.get("variables") or {}).items()
+        if "value" in entry
+    ]
+    if values:
+        more = ", ..." if len(values) > MOST_QUANTITIES else ""
+        screen.paragraph(("Design ", "dim"), ", ".join(values[:MOST_QUANTITIES]) + more, hanging=2)
+
+
+def _as_given(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_given, value[:MOST_ENTRIES]))}{', ...' * (len(value) > MOST_ENTRIES)}]"
+    return number(value, 6) if isinstance(value, int | float) else str(value)
 
 
 def _effort(result: Result) -> str:

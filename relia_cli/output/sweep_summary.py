@@ -1,6 +1,7 @@
 """A sweep on the terminal."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from relia_cli.output.files import swept_limit_states
@@ -19,7 +20,7 @@ def show_sweep(screen: Screen, result: Result, sweep: SweepResult) -> None:
     points = [round(step * (count - 1) / max(shown - 1, 1)) for step in range(shown)]
 
     def column(heading: str, key: str, written: Callable[[Any], str]) -> Column:
-        return Column(heading, [written(table[key][point]) for point in points], numeric=key != "warnings")
+        return Column(heading, [written(table[key][point]) for point in points])
 
     def quantity(key: str) -> Column:
         unit = result.units.get(key.partition("[")[0].removesuffix(".mean"))
@@ -46,11 +47,18 @@ def show_sweep(screen: Screen, result: Result, sweep: SweepResult) -> None:
     ]
     if len(changing) <= MOST_QUANTITIES:
         columns += map(quantity, changing)
-    if "warnings" in table:
-        columns.append(column("Warnings", "warnings", _value))
     subject = f"Limit state {states[0]}" if len(states) == 1 else "Limit states"
     screen.heading(subject, (f"  at {counted(count, 'point')}", "dim"))
     screen.table(columns, keys=len(sweep.varied))
+    if warned := [
+        row for row, point in enumerate(points) if "warnings" in table and table["warnings"][point]
+    ]:
+        keys = [
+            replace(key, cells=[key.cells[row] for row in warned]) for key in columns[: len(sweep.varied)]
+        ]
+        codes = [_value(table["warnings"][points[row]]) for row in warned]
+        screen.gap()
+        screen.table([*keys, Column("Warnings", codes, numeric=False, prose=True)], keys=len(keys))
     if count > MOST_POINTS:
         screen.line((f"{MOST_POINTS} of the points are shown; sweep.csv has them all.", "dim"), indent=2)
     if len(changing) > MOST_QUANTITIES:
