@@ -57,7 +57,7 @@ class Indexer:
 
         rows, cases_lost = np.nonzero(lost)
         ends = found.u[rows, cases_lost]
-        ends = np.where(ends.any(axis=1)[:, None], ends, found.alpha[rows, cases_lost])
+        ends = np.where(lengths(ends)[:, None] > 0, ends, found.alpha[rows, cases_lost])
         rays = np.vstack([ends, ends, *(np.tile(hint, (count, 1)) for hint in hints)])
         owners = np.concatenate([cases_lost % count] * 2 + [np.arange(count)] * len(hints))
         # Failure may lie in a band just beyond where the search stopped, or anywhere short of the aim.
