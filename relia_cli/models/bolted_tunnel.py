@@ -96,6 +96,9 @@ def bolted_tunnel(x: Inputs, wanted: frozenset[str]) -> dict[str, Array]:
 def conflicts(point: Point) -> list[tuple[str, str]]:
     if point["install_pressure"] > point["in_situ_stress"]:
         return [("install_pressure", "The wall pressure at bolting cannot exceed the in-situ stress.")]
+    around = 2 * np.pi * point["radius"] / max(point["bolts_per_ring"], 1)
+    if point["bolt_diameter"] >= min(around, point["ring_spacing"]):
+        return [("bolt_diameter", "The bolts are wider than their spacing. The diameter is in m, not mm.")]
     return []
 
 

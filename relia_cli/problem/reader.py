@@ -154,6 +154,11 @@ class _Reader:
         items = self.rejoined(ended.items) if ended.inline else ended.items
         entries = Entries(map(self.value, items))
         entries.lines = [item.line for item in items]
+        holds_formula = len(ended.key) == 2 and ended.key[0] in ("limit_states", "define")
+        if holds_formula and not ended.inline and len(items) == 1 and items[0].span:
+            message = "A line that starts with '- ' is a list entry, so this would lose its minus sign."
+            remedy = "For a minus sign, remove the space after it. For a list of one entry, write [...]."
+            self.mistakes.add(ended.key, message, remedy, items[0].line)
         if ended.inline:
             pairs = [(left, right) for left, right in pairwise(items) if left.span and right.span]
             spaced = any(self.between(*pair) != "," and pair[0].line == pair[1].line for pair in pairs)

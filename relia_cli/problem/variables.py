@@ -114,6 +114,17 @@ class Variables:
     def _numbers(self, nodes: dict[str, int]) -> dict[str, float]:
         return {part: self.names.graph.scalar(node) for part, node in nodes.items()}
 
+    def _warn_of_far_cut(self, name: str, numbers: dict[str, float]) -> None:
+        if (mean := numbers.get("mean")) is None:
+            return
+        std = numbers.get("std", numbers.get("cov", 1.0) * abs(mean))
+        if max(numbers.get("lower", mean) - mean, mean - numbers.get("upper", mean)) > 3 * std:
+            message = (
+                f"{printable(name)}: its mean ({mean:g}) is over three standard deviations outside "
+                "its bounds, so only a far tail is left. Check the bounds and their units."
+            )
+            self.names.mistakes.warn("far_cut", message)
+
     def _check(self, key: Key, entry: Data, nodes: dict[str, int]) -> None:
         graph, mistakes = self.names.graph, self.names.mistakes
         faults = parameter_faults(entry["dist"], self._numbers(nodes))
@@ -125,6 +136,8 @@ class Variables:
                     return
         for part, message, remedy in faults:
             mistakes.add((*key, part) if part else key, message, remedy)
+        if not faults:
+            self._warn_of_far_cut(str(key[-1]), self._numbers(nodes))
         if faults or "cov" not in nodes or graph[nodes["cov"]].depends or _percentage(entry["cov"]):
             return
         cov = graph.scalar(nodes["cov"])

@@ -107,3 +107,7 @@ def test_an_impossible_point_is_undefined_and_spares_its_batch(change):
 def test_bolting_pressure_above_the_in_situ_stress_is_refused():
     assert not MODEL.conflicts(LARGE)
     assert MODEL.conflicts({**LARGE, "install_pressure": 11})[0][0] == "install_pressure"
+
+
+def test_a_diameter_in_millimetres_is_refused():
+    assert MODEL.conflicts({**LARGE, "bolt_diameter": 25})[0][0] == "bolt_diameter"

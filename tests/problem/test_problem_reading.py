@@ -324,3 +324,20 @@ ANYTHING = st.recursive(
 @given(st.sampled_from(list(paths_in(yaml.safe_load(RICH)))), ANYTHING)
 def test_any_value_anywhere_loads_or_is_refused(path, value):
     loads_or_is_refused(lambda: load_text(RICH, {".".join(map(str, path)): value}))
+
+
+def test_a_minus_sign_is_not_lost_as_a_list_marker():
+    text = "variables: {x: {dist: normal, mean: 0, std: 1}}\nlimit_states:\n  g:\n    - x + 3\n"
+    with pytest.raises(InputError, match=r"line 4.*minus sign"):
+        load_text(text)
+    assert load_text(text.replace("- x", "-x")).limit_states == ("g",)
+
+
+@pytest.mark.parametrize(
+    ("cut", "codes"), [("lower: 900", ["far_cut"]), ("upper: 15", ["far_cut"]), ("lower: 160", [])]
+)
+def test_a_cut_far_from_the_mean_is_doubted(cut, codes):
+    problem = load_text(
+        f"variables: {{x: {{dist: normal, mean: 150, std: 8, {cut}}}}}\nlimit_states: {{g: x}}"
+    )
+    assert [notice.code for notice in problem.notices] == codes
