@@ -35,7 +35,8 @@ class Doubt:
     @property
     def coherence(self) -> float:
         """The deviation of the errors' mean, over what it would be if they were all one."""
-        return float(np.sqrt(max(self.shares @ self.correlation @ self.shares, 0.0))) if len(self.u) else 1.0
+        variance = float(self.shares @ self.correlation @ self.shares) if len(self.u) else 1.0
+        return float(np.sqrt(max(variance, 0.0)))
 
     def most_telling(self, count: int) -> Array:
         """Up to `count` of the points, whose runs would remove the most of that doubt."""

@@ -51,7 +51,7 @@ class ModelRuns:
 
     @property
     def defined(self) -> Mask:
-        return ~np.isnan(self.rows[0])
+        return np.asarray(~np.isnan(self.rows[0]))
 
     def run(self, u: Array, forecast: Callable[[Array], Array] | None = None) -> Array:
         """Run a batch, as far as the budget allows, and give its rows. `forecast` is the surrogate's g."""

@@ -133,7 +133,8 @@ class RayFitness:
                 t = np.where((phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi), t, 0.5)
             margin = 0.5 * tolerance / width
             x = a + np.clip(t, margin, 1 - margin) * (b - a)
-            open_, x, a, fa, b, fb = (each[going] for each in (open_, x, a, fa, b, fb))
+            open_ = open_[going]
+            x, a, fa, b, fb = (each[going] for each in (x, a, fa, b, fb))
             fx = self.clearance(x[:, None] * directions[rays[open_]])
             same = (fx > 0) == (fa > 0)
             c, fc = np.where(same, a, b), np.where(same, fa, fb)
