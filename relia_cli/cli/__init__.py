@@ -13,6 +13,6 @@ def main() -> NoReturn:
         from relia_cli.cli.app import invoke
 
         sys.exit(invoke(sys.argv[1:]))
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
         print("\nInterrupted. No earlier result was lost.", file=sys.stderr)
-        sys.exit(130)
+        sys.exit(128 + stop.args[0] if stop.args else 130)  # SIGTERM arrives with its number

@@ -75,8 +75,8 @@ def _register(command: Callable[..., int]) -> None:
         try:
             status = attempt(partial(command, **arguments))
             sys.stdout.flush()
-        except KeyboardInterrupt:
-            raise Interrupted from None
+        except KeyboardInterrupt as stop:
+            raise Interrupted(*stop.args) from None
         raise typer.Exit(status)
 
     exit_with_status.__signature__ = inspect.Signature(list(parameters.values()))  # type: ignore[attr-defined]
@@ -96,6 +96,6 @@ def invoke(arguments: Sequence[str]) -> int:
         app(list(arguments), prog_name="relia", windows_expand_args=False)
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else NO_ANSWER
-    except Interrupted:
-        raise KeyboardInterrupt from None
+    except Interrupted as stop:
+        raise KeyboardInterrupt(*stop.args) from None
     return NO_ANSWER

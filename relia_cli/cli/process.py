@@ -26,8 +26,13 @@ def prepare_process() -> None:
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     # A queue system's polite kill should end the solvers and workers as Ctrl-C does.
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    signal.signal(signal.SIGTERM, _interrupt)
     warnings.showwarning = _show_warning
+
+
+def _interrupt(number: int, frame: object) -> None:
+    # Not SystemExit, which inside a model would pass for the model's own failure.
+    raise KeyboardInterrupt(number)
 
 
 @contextmanager

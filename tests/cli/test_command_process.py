@@ -73,3 +73,21 @@ def test_an_interruption_is_clean_and_stops_the_batch(margin, number):
     assert (process.returncode, out) == (128 + number, "")
     assert "Traceback" not in err
     assert not list(Path().rglob("result.json"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no polite kill")
+def test_a_polite_kill_inside_a_built_in_solver_is_not_a_failed_run(tmp_path):
+    script = (
+        "import signal, relia_cli.models.soil_nail_fe as fe\n"
+        "object.__setattr__(fe.MODEL, 'solver', lambda point: signal.raise_signal(signal.SIGTERM))\n"
+        "from relia_cli.cli import main\n"
+        "main()"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script, "run", "soilnail_fe.yaml"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 143
+    assert "Interrupted" in done.stderr
