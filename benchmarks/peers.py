@@ -110,7 +110,7 @@ class Bench:
                 f"{work}: speed over OpenTURNS, {setup} set-up",
                 f"{seconds:.2f} s against {theirs:.2f} s",
                 theirs / seconds,
-                at_least=target if setup == "best" else None,
+                at_least=target,
                 agree=agree(answer),
             )
 

@@ -4,21 +4,28 @@ import numpy as np
 
 from relia_cli.arrays import Array
 
+# Under this, 32 bits are too coarse for the radius: beyond about 4.6 standard deviations.
+_COARSE = 2**17
+
 
 def draw_normals(rng: np.random.Generator, count: int) -> Array:
     """Box and Muller's method, whose steps are all vector instructions, unlike a ziggurat's branches.
 
-    The radius, which makes the tails, has full precision and reaches 8.5. The angle is in single precision,
-    where sines are ten times cheaper; that moves a value by less than a millionth of the radius.
+    One 64-bit number makes a pair. The arithmetic is in single precision, which moves a value by less than a
+    millionth of the radius. The rare draws that make the far tails get more bits, and so reach past 10.
     """
     pairs = (count + 1) // 2
-    radius = rng.random(pairs)
-    np.log(np.subtract(1, radius, out=radius), out=radius)
+    words = rng.integers(0, 2**64, pairs, dtype=np.uint64)
+    radius, angle = words.view(np.uint32).reshape(2, pairs).astype(np.float32)
+    if (far := np.flatnonzero(radius < _COARSE)).size:
+        radius[far] += 1 - rng.random(len(far))
+    radius *= 2.0**-32
+    np.log(radius, out=radius)
     radius *= -2
     np.sqrt(radius, out=radius)
-    angle = rng.random(pairs, dtype=np.float32)
-    angle *= np.float32(2 * np.pi)
-    z = np.empty((2, pairs))
-    np.multiply(radius, np.cos(angle), out=z[0])
-    np.multiply(radius, np.sin(angle), out=z[1])
-    return z.reshape(-1)[:count]
+    angle *= 2 * np.pi * 2.0**-32
+    z = np.empty((2, pairs), dtype=np.float32)
+    np.cos(angle, out=z[0])
+    np.sin(angle, out=z[1])
+    z *= radius
+    return z.reshape(-1)[:count].astype(float)

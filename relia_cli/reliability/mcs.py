@@ -29,7 +29,7 @@ CHUNK_ENTRIES = 2**21  # numbers held at once by one worker
 class Scale:
     """Sizes, in points, that suit the cost of one evaluation."""
 
-    chunk: int  # evaluated at once: few enough for the cache, enough to hide Python's overhead
+    chunk: int  # evaluated at once: few enough for the cache, enough that threads seldom wait for the GIL
     batch: int  # the most that is handed to a worker at once
     first: int  # before the precision is first judged
     cov: float  # the default target
@@ -39,14 +39,14 @@ class Scale:
 def _scale(structure: Structure) -> Scale:
     # A formula on lists holds a few of them at once.
     entries = structure.dimension + 4 * structure.program.width
-    chunk = min(2**16, 1 << max(CHUNK_ENTRIES // entries, 1).bit_length() - 1)
+    chunk = min(2**17, 1 << max(CHUNK_ENTRIES // entries, 1).bit_length() - 1)
     if structure.expensive:
         return Scale(256, 256, 128, 0.1, 1000)
     if structure.shares_out_runs:
         return Scale(min(chunk, 2**12), 2**12, 1024, 0.05, 100_000)
     if structure.program.model:
         return Scale(min(chunk, 2**13), 2**16, 2**14, 0.01, 2 * 10**7 // structure.program.width)
-    return Scale(chunk, 16 * chunk, 2**14, 0.01, min(10**8, 10**9 // entries))
+    return Scale(chunk, min(16 * chunk, 2**20), 2**14, 0.01, min(10**8, 10**9 // entries))
 
 
 @dataclass(frozen=True)
