@@ -1,11 +1,15 @@
 """Which demands hold a design where it is."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from relia_cli.arrays import Array
 from relia_cli.design.goal import Goal
 from relia_cli.design.indices import Indexer
 from relia_cli.design.study import Study
+
+_STEP_INWARD = 0.02
 
 
 def neighbours(study: Study, design: Array, nudge: float) -> Array:
@@ -33,3 +37,17 @@ def binding_rules(study: Study, near: Array) -> dict[str, bool]:
 def binding_targets(study: Study, goal: Goal, near: Array) -> list[bool]:
     """For each of the goal's demands: whether one of the designs `near` misses it."""
     return [bool((row < 0).any()) for row in goal.surplus(Indexer(study, goal)(near))]
+
+
+def limiting_bounds(study: Study, goal: Goal, design: Array, rules: Sequence[str]) -> list[str]:
+    """The values on a bound that an unmet target, or one of these rules, presses against."""
+    at_bounds = study.space.at_bounds(design)
+    axes = [k for k, axis in enumerate(study.space.axes) if axis.label in at_bounds]
+    inward = np.tile(design, (1 + len(axes), 1))
+    inward[np.arange(1, len(inward)), axes] = np.clip(design[axes], _STEP_INWARD, 1 - _STEP_INWARD)
+    margins = dict(zip(study.rules, study.at_means(inward)[1], strict=True))
+    demands = [margins[rule].min(axis=0) for rule in rules]
+    if goal.names:
+        demands += [row for row in goal.surplus(Indexer(study, goal)(inward)) if row[0] < 0]
+    worse = [any(row[k] < row[0] - 1e-4 for row in demands) for k in range(1, len(inward))]
+    return [study.space.axes[axis].label for axis, is_worse in zip(axes, worse, strict=True) if is_worse]

@@ -90,7 +90,8 @@ class Study:
     def _leeway(self) -> dict[str, float]:
         """None, but for two kinds of rule that no search could otherwise meet.
 
-        Stepped sizes may add up exactly to a limit, and two opposite rules make an equality.
+        Stepped sizes may add up exactly to a limit (which a strict rule then forbids), and two opposite
+        rules make an equality.
         """
         if not self.rules:
             return {}
@@ -104,7 +105,7 @@ class Study:
             return one.shape == other.shape and np.allclose(one, other, 1e-12, 0, equal_nan=True)
 
         return {
-            key: ROUNDING
+            key: (-ROUNDING if key in self.task.strict else ROUNDING)
             if alike(margin, other)
             else EQUALITY * any(alike(-margin, each) for each in margins)
             for key, margin, other in zip(self.rules, margins, others, strict=True)

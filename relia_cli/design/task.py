@@ -28,6 +28,8 @@ class DesignTask:
     variables: tuple[DesignVariable, ...]
     targets: Mapping[str, float]  # by limit state; one without a target is only reported
     constraints: tuple[str, ...] = ()  # as written, for messages
+    # The keys of the constraints and limit states that a margin of exactly zero does not meet.
+    strict: frozenset[str] = frozenset()
     method: str = "auto"
     measure: str = "form"
     deterministic: bool = False

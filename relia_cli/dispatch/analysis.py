@@ -10,7 +10,7 @@ from relia_cli.dispatch.limit_state_results import limit_state_result
 from relia_cli.dispatch.model_doubts import check_model_works, mean_notices, range_notices, run_notices
 from relia_cli.errors import AnalysisError, Notice
 from relia_cli.execution.runtime import Runtime
-from relia_cli.models.declaration import SolverFailure
+from relia_cli.models.declaration import Point, SolverFailure
 from relia_cli.problem import Problem
 from relia_cli.reliability.analysis import analyse
 from relia_cli.reliability.estimate import Analysis
@@ -55,6 +55,10 @@ def describe(
 ) -> Result:
     """The result of an analysis, with every warning that it calls for."""
     warnings = list(problem.notices)
+    if problem.model is not None and problem.model.cautions is not None:
+        warnings += [
+            Notice("unsafe_option", text) for text in problem.model.cautions(_model_point(problem, means))
+        ]
     for name, estimate in analysis.limit_states.items():
         warnings += mean_notices(name, means[f"limit_states.{name}"], estimate)
         warnings += doubts(name, estimate)
@@ -101,13 +105,17 @@ def status_of(answered: bool, warnings: Sequence[Notice]) -> Literal["ok", "warn
     return "failed" if not answered else "warning" if warnings else "ok"
 
 
+def _model_point(problem: Problem, means: Values) -> Point:
+    prefix = "model.inputs."
+    point = {key.removeprefix(prefix): plain(value) for key, value in means.items() if key.startswith(prefix)}
+    return {**point, **problem.model_choices}
+
+
 def _drawing(problem: Problem, means: Values) -> dict[str, object] | None:
     if problem.model is None or problem.model.drawing is None:
         return None
-    prefix = "model.inputs."
-    point = {key.removeprefix(prefix): plain(value) for key, value in means.items() if key.startswith(prefix)}
     try:
         with np.errstate(all="ignore"):
-            return problem.model.drawing({**point, **problem.model_choices})
+            return problem.model.drawing(_model_point(problem, means))
     except SolverFailure:
         return None

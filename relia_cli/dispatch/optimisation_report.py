@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from relia_cli.arrays import Array
-from relia_cli.design.binding import binding_rules, binding_targets, neighbours
+from relia_cli.design.binding import binding_rules, binding_targets, limiting_bounds, neighbours
 from relia_cli.design.history import history
 from relia_cli.design.study import Outcome
 from relia_cli.dispatch.analysis import status_of
@@ -99,11 +99,12 @@ def _obstacle(trial: Trial, believed_feasible: bool) -> str:
         faults.append(f"{name} {reached} against a target of {target:g}")
     if believed_feasible:
         return f"The final analysis does not confirm the search's design: {'; '.join(faults)}."
-    bounds = study.space.at_bounds(trial.design)
-    advice = (
-        f"Widen the bounds (now reached by {', '.join(bounds)})" if bounds else "Change the design variables"
-    )
-    advice += ", or ease the constraints" if trial.broken_rules else ", or lower the target"
+    bounds = limiting_bounds(study, trial.goal, trial.design, trial.broken_rules)
+    near = neighbours(study, trial.design, ROUGH_NUDGE)
+    tight = [f"'{study.rules[key]}'" for key, binds in binding_rules(study, near).items() if binds]
+    remedies = [f"widen the bounds of {', '.join(bounds)}" if bounds else "change the design variables"]
+    remedies += [f"ease {', '.join(tight)}"] * bool(tight) + ["lower the target"] * bool(trial.missed_targets)
+    advice = "You could " + ", or ".join(remedies)
     if study.task.method != "auto":
         advice += "; --method auto searches more thoroughly"
     return f"No feasible design was found. At the nearest, {'; '.join(faults)}. {advice}."

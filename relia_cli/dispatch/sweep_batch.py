@@ -132,6 +132,6 @@ def _inputs_valid(problem: Problem, values: Values, count: int) -> Mask:
     for case in range(count):
         point = {item.name: plain(values[f"model.inputs.{item.name}"], case) for item in numeric}
         valid[case] = all(item.valid.holds(value) for item in numeric for value in np.ravel(point[item.name]))
-        if valid[case] and model.conflicts is not None:
-            valid[case] = not model.conflicts({**point, **problem.model_choices})
+        for objections in filter(None, (model.conflicts, model.cautions)):
+            valid[case] = valid[case] and not objections({**point, **problem.model_choices})
     return valid

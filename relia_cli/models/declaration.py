@@ -81,6 +81,8 @@ class Model:
     expensive: bool = False
     # (input name, message) for each rule between inputs that the point breaks.
     conflicts: Callable[[Point], list[tuple[str, str]]] | None = None
+    # A message for each valid choice at the point that errs on the unsafe side.
+    cautions: Callable[[Point], list[str]] | None = None
     # As `function`, but an output that is a least of smooth branches comes as the list of them.
     branches: BatchFunction | None = None
     # JSON-ready geometry and fields at one point, for drawings.

@@ -8,7 +8,7 @@ from relia_cli.design.task import DesignTask, DesignVariable
 from relia_cli.problem import limits
 from relia_cli.problem.fields import read_formulas
 from relia_cli.problem.formula.graph import DESIGN, GUESSED
-from relia_cli.problem.formula.margins import margin
+from relia_cli.problem.formula.margins import allows_equality, margin
 from relia_cli.problem.mistakes import Key
 from relia_cli.problem.namespace import Namespace, Written
 from relia_cli.problem.schema import DESIGN as DESIGN_KEYS
@@ -176,7 +176,7 @@ class DesignSection:
             name, lower, upper, size, step, tuple(choices), value, self.names.units.get(name, "")
         )
 
-    def build(self) -> DesignTask | None:
+    def build(self, strict_limit_states: frozenset[str]) -> DesignTask | None:
         if (sound := self._sound) is None:
             return None
         cost = self.names.compile(self._cost)
@@ -186,10 +186,13 @@ class DesignSection:
             )
         elif cost is not None:
             self.keys["design.minimize"] = cost
+        strict = set(strict_limit_states)
         for index, (_, written) in enumerate(self._constraints):
             if written and (node := self.names.compile(written)) is not None:
                 with self.mistakes.at(written.key):
                     self.keys[f"design.constraints.{index}"] = margin(self.names.graph, node)
+                if allows_equality(self.names.graph, node) is False:
+                    strict.add(f"design.constraints.{index}")
         surrogate = (
             SURROGATE.read(sound["surrogate"], (*_KEY, "surrogate"), self.mistakes)
             if "surrogate" in sound
@@ -209,6 +212,7 @@ class DesignSection:
             variables=tuple(variable for variable in self._variables.values() if variable),
             targets=self._built_targets(),
             constraints=tuple(text for text, _ in self._constraints),
+            strict=frozenset(strict),
             kernel=kernel,
             kernel_parameters=surrogate,
             **plain,

@@ -3,7 +3,7 @@
 from relia_cli.problem import limits
 from relia_cli.problem.fields import read_choice, read_formulas
 from relia_cli.problem.formula.graph import RANDOM, Graph
-from relia_cli.problem.formula.margins import margin, safety_factor
+from relia_cli.problem.formula.margins import allows_equality, margin, safety_factor
 from relia_cli.problem.mistakes import Mistakes
 from relia_cli.problem.namespace import Namespace, Written
 from relia_cli.problem.section import Data
@@ -25,9 +25,11 @@ def read_limit_states(data: object, names: Namespace) -> dict[str, Written | Non
     return {name: names.read(value, (*_KEY, name)) for name, value in entries.items()}
 
 
-def build_limit_states(written: dict[str, Written | None], names: Namespace) -> dict[str, int]:
-    """The nodes of `limit_states.NAME` and `safety_factors.NAME`."""
-    keys = {}
+def build_limit_states(
+    written: dict[str, Written | None], names: Namespace
+) -> tuple[dict[str, int], frozenset[str]]:
+    """The nodes of `limit_states.NAME` and `safety_factors.NAME`, and the keys that fail at equality."""
+    keys, strict = {}, set()
     factors: dict[int, int] = {}
     named = set(names.nodes.values())
     for name, formula in written.items():
@@ -39,6 +41,8 @@ def build_limit_states(written: dict[str, Written | None], names: Namespace) -> 
                     )
                     names.mistakes.warn("ambiguous_formula", message)
                 keys[f"limit_states.{name}"] = margin(names.graph, node, zero_fails=True)
+                if not allows_equality(names.graph, node):
+                    strict.add(f"limit_states.{name}")
                 node = margin(names.graph, node)
                 if node not in factors:
                     factors[node] = safety_factor(names.graph, node, named)
@@ -50,7 +54,7 @@ def build_limit_states(written: dict[str, Written | None], names: Namespace) -> 
     ):
         message = "No limit state depends on a random variable."
         names.mistakes.add(_KEY, message, "Use the variables in the formulas or in the model's inputs.")
-    return keys
+    return keys, frozenset(strict)
 
 
 def _reads_as_failure_condition(graph: Graph, index: int) -> bool:

@@ -321,3 +321,27 @@ def test_the_wall_reaches_its_best_known_cost():
 def test_a_file_without_a_design_is_refused():
     with pytest.raises(InputError, match="no design block"):
         rbdo(load_data({"variables": {"a": UNIT}, "limit_states": {"g": "3 - a"}}), Runtime())
+
+
+@pytest.mark.parametrize(("rule", "cost"), [("a > b", 3), ("a >= b", 2), ("a - b", 2)])
+def test_a_strict_constraint_forbids_equal_steps(rule, cost):
+    sizes = {"a": between(1, 5, step=1), "b": between(1, 5, step=1)}
+    assert solve("x", {"g": "a + b - x/100"}, sizes, "a + b", constraints=[rule]).design.cost == cost
+
+
+@pytest.mark.parametrize(("g", "cost"), [("a - 4 - x", 5), ("a >= 4 + x", 4)])
+def test_a_deterministic_design_needs_a_margin_above_zero(g, cost):
+    assert solve("x", {"g": g}, {"a": between(1, 9, step=1)}, "a", deterministic=True).design.cost == cost
+
+
+def test_the_advice_names_only_what_blocks():
+    sizes = {"a": between(1, 2), "idle": between(1, 5)}
+    assert "bounds of a," in solve("x", {"g": "a - x"}, sizes, "a + idle").design.note
+    note = solve("x", {"g": "a - x"}, sizes, "a + idle", constraints=["a <= 1.5"]).design.note
+    assert "ease 'a <= 1.5'" in note
+    assert "idle" not in note
+
+
+def test_the_fixed_failure_plane_is_warned_of():
+    settings = {"model.inputs.failure_plane": "fixed", "solver.method": "form", "solver.check": False}
+    assert "unsafe_option" in codes(run(load(locate("soilnail.yaml"), settings), Runtime()))

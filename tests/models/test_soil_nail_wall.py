@@ -185,3 +185,10 @@ def test_the_drawing_puts_the_plane_on_the_ground_and_the_nails_on_the_face():
     for nail, length in zip(drawing["nails"], A["nail_length"], strict=True):
         assert math.dist(nail["head"], nail["tip"]) == pytest.approx(length)
         assert nail["head"][0] == pytest.approx(nail["head"][1] * math.tan(math.radians(5)))
+
+
+def test_a_fixed_plane_steeper_than_the_face_is_no_failure():
+    point = {**A, "face_batter": 25, "friction_angle": 45}
+    assert (
+        outputs({**point, "failure_plane": "fixed"})["fs_global"].item() >= outputs(point)["fs_global"].item()
+    )

@@ -9,7 +9,12 @@ from relia_cli.arrays import Array, shared
 from relia_cli.models.declaration import Inputs, Model, Output, Point
 from relia_cli.models.soil_nail_wall.drawing import section
 from relia_cli.models.soil_nail_wall.inputs import INPUTS, conflicts
-from relia_cli.models.soil_nail_wall.planes import critical_plane, factor_on, plane_branches
+from relia_cli.models.soil_nail_wall.planes import (
+    critical_plane,
+    factor_on,
+    plane_branches,
+    within_trial_range,
+)
 from relia_cli.models.soil_nail_wall.wall import Wall
 
 OUTPUTS = (
@@ -56,15 +61,32 @@ def branches(inputs: Inputs, wanted: frozenset[str]) -> dict[str, Array]:
 
 
 def drawing(point: Point) -> dict[str, Any]:
-    wall = Wall({name: value if isinstance(value, str) else shared(value) for name, value in point.items()})
+    wall = _wall_at(point)
     with np.errstate(all="ignore"):
         factor, angle = _global_stability(wall)
     return section(wall, angle.item(), factor.item())
 
 
+def cautions(point: Point) -> list[str]:
+    if point["failure_plane"] != "fixed":
+        return []
+    wall = _wall_at(point)
+    with np.errstate(all="ignore"):
+        fixed, searched = _global_stability(wall)[0].item(), critical_plane(wall)[0].item()
+    return [
+        f"failure_plane is fixed, which overstates global stability: at the means it gives a factor of "
+        f"{fixed:.2f}, where the weakest plane has {searched:.2f}. Use failure_plane: search for design."
+    ]
+
+
+def _wall_at(point: Point) -> Wall:
+    return Wall({name: value if isinstance(value, str) else shared(value) for name, value in point.items()})
+
+
 def _global_stability(wall: Wall) -> tuple[Array, Array]:
     if wall.inputs["failure_plane"] == "fixed":
-        return factor_on(wall, wall.rankine_plane), wall.rankine_plane
+        angle = within_trial_range(wall, wall.rankine_plane)
+        return factor_on(wall, angle), angle
     return critical_plane(wall)
 
 
@@ -92,6 +114,7 @@ MODEL = Model(
     function=evaluate,
     branches=branches,
     conflicts=conflicts,
+    cautions=cautions,
     drawing=drawing,
     assumptions=(
         "One uniform, dry Mohr-Coulomb soil in plane strain; earthquakes act as steady forces.",

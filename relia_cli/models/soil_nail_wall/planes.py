@@ -146,6 +146,11 @@ def plane_branches(wall: Wall) -> Array:
     return np.where(np.isinf(joined), np.nan, joined)
 
 
+def within_trial_range(wall: Wall, angle: Array) -> Array:
+    """In strong soil 45° + φ/2 can be steeper than a laid-back face, and would cut off no wedge."""
+    return np.asarray(np.clip(angle, wall.backslope + CLEARANCE, np.pi / 2 - CLEARANCE - wall.batter))
+
+
 def factor_on(wall: Wall, angle: Array) -> Array:
     """The factor on one given plane for each point; undefined where that plane cuts off no wedge."""
     wedges = Wedges.of(wall)

@@ -38,6 +38,14 @@ def margin(graph: Graph, root: int, *, zero_fails: bool = False) -> int:
     return found
 
 
+def allows_equality(graph: Graph, root: int) -> bool | None:
+    """Whether a condition holds with its sides equal. None for a formula that is a margin already."""
+    if not graph.is_truth(root):
+        return None
+    truths = graph.sources([root], stop=lambda index: graph[index].operation in COMPARISONS)
+    return not any(graph[index].operation in ("<", ">") for index in truths)
+
+
 # In place of a node. They are harmless in the test of a `where`, so they are raised only at the root.
 _EQUALITY, _TRUTH = -1, -2
 
