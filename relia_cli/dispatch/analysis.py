@@ -1,6 +1,7 @@
 """`relia run`: the reliability of a problem as it stands."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -23,20 +24,20 @@ Command = Literal["run", "rbdo", "sweep"]
 
 def run(problem: Problem, runtime: Runtime) -> Result:
     problem.require_design_values()
-    return assess(problem, problem.structure(runtime))
+    structure = problem.structure(runtime)
+    return with_drawing(assess(problem, structure), problem, structure)
 
 
-def assess(problem: Problem, structure: Structure, command: Command = "run", *, draw: bool = True) -> Result:
+def assess(problem: Problem, structure: Structure, command: Command = "run") -> Result:
     means = values_at_means(problem, structure)
-    return describe(problem, structure, means, analyse(structure, problem.options), command, draw=draw)
+    return describe(problem, structure, means, analyse(structure, problem.options), command)
 
 
 def values_at_means(problem: Problem, structure: Structure) -> Values:
     """Every quantity, margin, safety factor and model input. It comes first, to catch a broken model."""
     names = structure.limit_states
     keys = [f"{group}.{name}" for group in ("limit_states", "safety_factors") for name in names]
-    inputs = [item.name for item in problem.model.inputs if item.kind != "choice"] if problem.model else []
-    means = structure.at_means([*problem.quantities, *keys, *(f"model.inputs.{name}" for name in inputs)])
+    means = structure.at_means([*problem.quantities, *keys, *_input_keys(problem)])
     check_model_works(structure)
     undefined = [name for name in names if np.isnan(means[f"limit_states.{name}"]).any()]
     if undefined and structure.stop_if_undefined:
@@ -50,8 +51,6 @@ def describe(
     means: Values,
     analysis: Analysis,
     command: Command = "run",
-    *,
-    draw: bool = True,
 ) -> Result:
     """The result of an analysis, with every warning that it calls for."""
     warnings = list(problem.notices)
@@ -96,26 +95,32 @@ def describe(
         system=limit_state_result(structure, analysis.system, is_system=True) if analysis.system else None,
         model_calls=structure.model_calls,
         solver_runs={"made": runs.made, "reused": runs.reused, "failed": runs.failed} if runs else None,
-        drawing=_drawing(problem, means) if draw else None,
         warnings=list(dict.fromkeys(warnings)),
     )
+
+
+def with_drawing(result: Result, problem: Problem, structure: Structure) -> Result:
+    """A drawing may cost a solver run, so only the result that is reported gets one."""
+    if problem.model is None or problem.model.drawing is None:
+        return result
+    try:
+        with np.errstate(all="ignore"):
+            inputs = structure.program.evaluate(structure.joint.means, _input_keys(problem))
+            return replace(result, drawing=problem.model.drawing(_model_point(problem, inputs)))
+    except SolverFailure:
+        return result
 
 
 def status_of(answered: bool, warnings: Sequence[Notice]) -> Literal["ok", "warning", "failed"]:
     return "failed" if not answered else "warning" if warnings else "ok"
 
 
+def _input_keys(problem: Problem) -> list[str]:
+    inputs = problem.model.inputs if problem.model else ()
+    return [f"model.inputs.{item.name}" for item in inputs if item.kind != "choice"]
+
+
 def _model_point(problem: Problem, means: Values) -> Point:
     prefix = "model.inputs."
     point = {key.removeprefix(prefix): plain(value) for key, value in means.items() if key.startswith(prefix)}
     return {**point, **problem.model_choices}
-
-
-def _drawing(problem: Problem, means: Values) -> dict[str, object] | None:
-    if problem.model is None or problem.model.drawing is None:
-        return None
-    try:
-        with np.errstate(all="ignore"):
-            return problem.model.drawing(_model_point(problem, means))
-    except SolverFailure:
-        return None

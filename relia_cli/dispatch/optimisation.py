@@ -12,6 +12,7 @@ from relia_cli.design.space import DesignSpace
 from relia_cli.design.strategies import STRATEGIES
 from relia_cli.design.study import Outcome, Study
 from relia_cli.design.task import DesignTask
+from relia_cli.dispatch.analysis import with_drawing
 from relia_cli.dispatch.optimisation_goals import first_goal, next_goal
 from relia_cli.dispatch.optimisation_line import along_a_line, is_loose
 from relia_cli.dispatch.optimisation_report import report
@@ -48,6 +49,8 @@ def rbdo(problem: Problem, runtime: Runtime, *, deterministic: bool = False) -> 
         # With several variables, the best design on one line need not be the best of all.
         settled = not further or (not is_loose(best) and space.size == 1)
         result = report(best, Outcome(best.design, outcomes[-1].feasible, trail, details), settled)
+    optimum = problem.with_settings(space.settings(best.design))
+    result = with_drawing(result, optimum, optimum.structure(runtime))
     return _with_totals(replace(result, problem=problem.data), structure, analyses)
 
 

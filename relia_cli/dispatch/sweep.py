@@ -32,7 +32,7 @@ def sweep(problem: Problem, vary: Sequence[tuple[str, Sequence[Any]]], runtime: 
         for index in (index for index, row in enumerate(rows) if row is None):
             variant = _variant(problem, grid[index])
             try:
-                result = assess(variant, variant.structure(runtime), draw=False)
+                result = assess(variant, variant.structure(runtime))
             except AnalysisError as error:
                 if problem.options.undefined == "error":
                     raise

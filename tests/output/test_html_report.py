@@ -240,13 +240,14 @@ def test_the_wall_is_drawn_with_its_critical_plane():
 
 
 def test_finite_element_fields_are_drawn():
-    from relia_cli.dispatch.analysis import describe, values_at_means
+    from relia_cli.dispatch.analysis import describe, values_at_means, with_drawing
     from relia_cli.reliability.estimate import Analysis
 
     problem = bundled("soilnail_fe.yaml", "mesh=1")
     with Runtime() as runtime:
         structure = problem.structure(runtime)
         result = describe(problem, structure, values_at_means(problem, structure), Analysis({}))
+        result = with_drawing(result, problem, structure)
     page = Page(report_files(result))
     assert "Horizontal movement (mm)" in page.labels("displacements")
     assert page.labels("nail-forces").count("peak") == len(result.at_mean["nail_force"])
