@@ -71,7 +71,7 @@ def bee_colony(
             fitness[stalest] = book.evaluate(sources[stalest : stalest + 1].copy())[0]
             visits[stalest] = 0
         stop = book.close_cycle()
-    return book.search(sources, fitness)
+    return book.search()
 
 
 def _appeal(fitness: Array) -> Array:

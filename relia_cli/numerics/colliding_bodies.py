@@ -58,7 +58,7 @@ def colliding_bodies(
         bodies = np.clip(bodies, lower, upper)
         fitness = book.evaluate(bodies)
         stop = book.close_cycle()
-    return book.search(bodies, fitness)
+    return book.search()
 
 
 def _moving_share_of_mass(fitness: Array) -> Array:

@@ -30,8 +30,6 @@ Watch: TypeAlias = Callable[[Cycle], bool | None]
 @dataclass(frozen=True)
 class Search:
     history: tuple[Cycle, ...]
-    members: Array  # the last population, fittest first
-    member_fitness: Array
 
     @property
     def best(self) -> Array:
@@ -84,9 +82,8 @@ class Logbook:
         self._cycles.append(Cycle(len(self._cycles), self.best, self._fitness, self._evaluations))
         return bool(self._watch and self._watch(self._cycles[-1]))
 
-    def search(self, members: Array, fitness: Array) -> Search:
-        order = np.argsort(fitness, kind="stable")
-        return Search(tuple(self._cycles), members[order], fitness[order])
+    def search(self) -> Search:
+        return Search(tuple(self._cycles))
 
 
 def first_members(
