@@ -3,7 +3,16 @@
 from collections.abc import Mapping
 
 from relia_cli.output.screen import Column, Screen, Span
-from relia_cli.output.text import UNKNOWN, counted, decimals, figures, number, percentage, probability
+from relia_cli.output.text import (
+    UNKNOWN,
+    counted,
+    decimals,
+    figures,
+    interval,
+    number,
+    percentage,
+    probability,
+)
 from relia_cli.result import LimitStateResult, Result
 
 MOST_VARIABLES = 12
@@ -29,7 +38,10 @@ def show_reliability(screen: Screen, result: Result) -> None:
             Column("Name", list(states), numeric=False),
             Column("β", [beta_cell(state) for state in states.values()]),
             Column("p_f", [pf_cell(state) for state in states.values()]),
-            Column("95 % interval", [_interval(state) if state.pf else "" for state in states.values()]),
+            Column(
+                "95 % interval",
+                [interval(state.pf_interval) if state.pf else "" for state in states.values()],
+            ),
             Column("FORM β", [form_cell(state) for state in states.values()]),
             Column("Safety factor", [factor_cell(state) for state in states.values()]),
             Column("Share", ["" if s.share is None else percentage(s.share) for s in states.values()]),
@@ -79,9 +91,9 @@ def show_answer(screen: Screen, title: str, state: LimitStateResult) -> None:
             (answer, "bold red" if _all_fail(state.pf_interval) else "bold"), "  (95 % bound)", indent=2
         )
     else:
-        interval = f"  (95 %: {_interval(state)})" if state.pf_interval else ""
+        spread = f"  (95 %: {interval(state.pf_interval)})" if state.pf_interval else ""
         answer = f"β = {decimals(state.beta)}   p_f = {probability(state.pf)}"
-        screen.line((answer, "bold cyan"), interval, indent=2)
+        screen.line((answer, "bold cyan"), spread, indent=2)
     beside = []
     if form_cell(state):
         beside.append(f"FORM index {decimals(state.beta_form)}")
@@ -180,10 +192,6 @@ def form_cell(state: LimitStateResult) -> str:
     """The FORM index, unless it is the answer itself."""
     is_answer = state.beta_form == state.beta and not state.pf_interval
     return "" if state.beta_form is None or is_answer else decimals(state.beta_form)
-
-
-def _interval(state: LimitStateResult) -> str:
-    return " to ".join(map(probability, state.pf_interval)) if state.pf_interval else ""
 
 
 def _all_fail(interval: tuple[float, float]) -> bool:

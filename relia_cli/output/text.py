@@ -97,6 +97,10 @@ def percentage(share: float | None) -> str:
     return UNKNOWN if share is None else f"{decimals(100 * share, 1)} %"
 
 
+def interval(bounds: tuple[float, float] | None) -> str:
+    return " to ".join(map(probability, bounds)) if bounds else ""
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -24,6 +24,7 @@ from relia_cli.reliability.options import Options
 from relia_cli.reliability.rays import lengths
 from relia_cli.reliability.structure import LimitState, fails
 from relia_cli.reliability.surface_points import surface_points
+from relia_cli.reliability.weighted import all_alike
 
 _COV = 0.025
 _ROUND_SAMPLES, _FINAL_SAMPLES = 5000, 25_000
@@ -172,7 +173,7 @@ class _Learner:
         bounds, samples = self._integrate()
         if self.runs.all_alike:
             self.side = self.runs.origin_sign
-            bounds = Bounds(0.0, 0.0, 1 - 0.025 ** (1 / len(self.runs.u)))
+            bounds = Bounds(0.0, 0.0, all_alike(len(self.runs.u), failed=False).interval[1])
         elif bounds.estimate == 0:
             if self._rare(self.runs.g).any() and not self.settled:
                 reason = "There were too few runs to outline the limit state. Raise solver.max_calls."

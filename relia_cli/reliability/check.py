@@ -58,9 +58,8 @@ def checked(
     why = why_form_differs(sampling.points, found) if estimate.method != "sorm" else ""
     notices = _disagreement(limit.name, estimate.method, estimate.beta, found, why)
     if _finds_nearer(survey, estimate):
-        nearest = min(survey.distance, lengths(survey.witnesses).min(initial=np.inf))
         message = (
-            f"{limit.name}: the check found the limit state at a distance of {nearest:.3f}, "
+            f"{limit.name}: the check found the limit state at a distance of {survey.nearest_seen:.3f}, "
             f"nearer than the design point that {estimate.method} reports at "
             f"{abs(estimate.points[0].beta):.3f}. Use method auto."
         )
@@ -98,7 +97,7 @@ def _sample(limit: LimitState, options: Options, estimate: Estimate) -> tuple[Es
 
 
 def _finds_nearer(survey: Survey, estimate: Estimate) -> bool:
-    nearest = min(survey.distance, lengths(survey.witnesses).min(initial=np.inf))
+    nearest = survey.nearest_seen
     if not estimate.points:
         return estimate.beta is None and bool(np.isfinite(nearest))
     return bool(nearest < abs(estimate.points[0].beta) - 0.01 - survey.tolerance)

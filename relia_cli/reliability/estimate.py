@@ -8,6 +8,9 @@ from relia_cli.arrays import Array
 from relia_cli.errors import Notice
 from relia_cli.probability.normal import normal_cdf, normal_quantile
 
+# Past this index p_f is below 1e-260, and neither sampling nor curvature has anything to add.
+BEYOND_DOUBT = 35.0
+
 
 @dataclass(frozen=True)
 class DesignPoint:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from relia_cli.errors import Notice
 from relia_cli.probability.normal import normal_cdf
-from relia_cli.reliability.estimate import DesignPoint, Estimate, Sampled
+from relia_cli.reliability.estimate import BEYOND_DOUBT, DesignPoint, Estimate, Sampled
 from relia_cli.reliability.planes import significant, union_index
 
 # A further design point is worth a warning once it adds this much to the first one's probability.
@@ -75,7 +75,12 @@ def remark(estimate: Estimate, is_system: bool = False) -> str:
         ):
             verb = f"overstate p_f {ratio:.3g}" if ratio > 1 else f"understate p_f {1 / ratio:.3g}"
             parts.append(f"FORM alone would {verb} times. {why_form_differs(estimate.points, sampled)}")
-    if estimate.beta is not None and sampled is None and estimate.check is None and abs(estimate.beta) < 35:
+    if (
+        estimate.beta is not None
+        and sampled is None
+        and estimate.check is None
+        and abs(estimate.beta) < BEYOND_DOUBT
+    ):
         parts.append("Not checked by sampling: curvature or another failure region could change p_f.")
     if estimate.details.get("noise", 0) > 3e-4:
         step = estimate.details["difference_step"]

@@ -11,7 +11,7 @@ import numpy as np
 
 from relia_cli.arrays import Array
 from relia_cli.reliability.budget import Budget, BudgetSpent, batch_size, default_calls
-from relia_cli.reliability.estimate import Estimate
+from relia_cli.reliability.estimate import BEYOND_DOUBT, Estimate
 from relia_cli.reliability.form import find_design_points, noise_details, search_widely
 from relia_cli.reliability.options import Options
 from relia_cli.reliability.proposal import Proposal, choose_proposal
@@ -20,8 +20,6 @@ from relia_cli.reliability.structure import LimitState
 from relia_cli.reliability.survey import Survey
 from relia_cli.reliability.weighted import Average
 
-# Past this index p_f is below 1e-260, and sampling has nothing to add.
-_BEYOND_SAMPLING = 35.0
 _FRUITLESS_SAMPLES = 1_000_000
 _KEPT_FAILURES = 2000
 
@@ -50,7 +48,7 @@ def surveyed(
 
 def sample(survey: Survey, proposal: Proposal, options: Options) -> Estimate:
     """Draw until the COV, the sample count or the budget is reached. Trial batches are not counted in."""
-    if survey.settled and survey.distance > _BEYOND_SAMPLING:
+    if survey.settled and survey.distance > BEYOND_DOUBT:
         return Estimate("importance", beta=survey.points[0].beta, points=tuple(survey.points))
     limit, region = survey.limit, proposal.region
     rng = options.stream("importance", limit.name)

@@ -11,7 +11,7 @@ import numpy as np
 
 from relia_cli.arrays import Array
 from relia_cli.probability.normal import normal_cdf, normal_quantile
-from relia_cli.reliability.estimate import DesignPoint, Estimate
+from relia_cli.reliability.estimate import BEYOND_DOUBT, DesignPoint, Estimate
 from relia_cli.reliability.form import find_design_points, first_order
 from relia_cli.reliability.options import Options
 from relia_cli.reliability.planes import added_probabilities, significant
@@ -29,10 +29,10 @@ class _Invalid(Exception):
 def analyse(limit: LimitState, options: Options, known: Array | None = None) -> Estimate:
     survey = find_design_points(limit, options, known)
     estimate = first_order(survey, "sorm")
-    if not estimate.points or survey.distance > 35:
+    if not estimate.points or survey.distance > BEYOND_DOUBT:
         return estimate
     points = significant(estimate.points, share=0.005)
-    side = -1.0 if survey.origin_fails else 1.0
+    side = survey.side
     added = added_probabilities([DesignPoint(abs(point.beta), side * point.alpha) for point in points])
     step = min(1.0, max(0.04, 3 * survey.differences.noise**0.25))
     try:

@@ -54,13 +54,23 @@ class Survey:
         return abs(self.points[0].beta) if self.points else np.inf
 
     @property
+    def nearest_seen(self) -> float:
+        """The least distance at which the far side is known, by a design point or by a sample."""
+        return min(self.distance, float(lengths(self.witnesses).min(initial=np.inf)))
+
+    @property
+    def side(self) -> float:
+        """The sign of β."""
+        return -1.0 if self.origin_fails else 1.0
+
+    @property
     def tolerance(self) -> float:
         return (0.02 if self.thrifty else 1e-3) + 5 * self.differences.noise
 
     @property
     def settled(self) -> bool:
         """Whether there is a design point, and no sample has shown a nearer one."""
-        return bool(self.points) and not (lengths(self.witnesses) < self.distance - self.tolerance).any()
+        return bool(self.points) and self.nearest_seen >= self.distance - self.tolerance
 
     def beyond(self, u: Array) -> Mask:
         return np.asarray(fails(self.limit(u)) != self.origin_fails)
@@ -154,8 +164,7 @@ class Survey:
     def unexplained(self, samples: Array) -> Mask:
         if not self.points:
             return np.ones(len(samples), dtype=bool)
-        side = -1 if self.origin_fails else 1
-        beyond_planes = side * (
+        beyond_planes = self.side * (
             samples @ np.array([p.alpha for p in self.points]).T - [p.beta for p in self.points]
         )
         return np.asarray(beyond_planes.max(axis=1) < -self.tolerance)
@@ -203,17 +212,19 @@ class Survey:
         return found
 
     def _record(self, found: Searches, leader: int) -> None:
-        side = -1.0 if self.origin_fails else 1.0
         for ids, radius, values in found.trace:
             for at in np.flatnonzero(ids == leader):
-                step = {"step": len(self.history), "beta": side * float(radius[at]), "g": float(values[at])}
+                step = {
+                    "step": len(self.history),
+                    "beta": self.side * float(radius[at]),
+                    "g": float(values[at]),
+                }
                 self.history.append(step)
 
     def _rescue(self, start: Array, inside: bool = True) -> None:
         self._rescues -= 1
-        side = -1.0 if self.origin_fails else 1.0
         best = nearest_rough_point(
-            lambda u: side * self.limit(u),
+            lambda u: self.side * self.limit(u),
             self.beyond if inside else None,
             start,
             self.differences,
@@ -231,10 +242,9 @@ class Survey:
     def _adopt(self, best: Array | None, past: float = 1e-5) -> None:
         if best is None or not (distance := float(np.linalg.norm(best))):
             return
-        side = -1.0 if self.origin_fails else 1.0
         values = self.limit.rows(best[None] * (1 + past))[:, 0]
         if distance < self.distance - self.tolerance:
-            self.history.append({"step": len(self.history), "beta": side * distance})
+            self.history.append({"step": len(self.history), "beta": self.side * distance})
             self.undefined_edge = bool(np.isnan(values).any())
         row = int(np.argmin(values)) if len(values) > 1 else None
-        self.add(DesignPoint(side * distance, side * best / distance, row))
+        self.add(DesignPoint(self.side * distance, self.side * best / distance, row))

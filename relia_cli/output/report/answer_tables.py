@@ -6,7 +6,7 @@ from typing import Any
 from relia_cli.output.report.supplement import SYSTEM, weakest_first
 from relia_cli.output.report.table import Column, Table
 from relia_cli.output.report.wording import ordinal, written
-from relia_cli.output.text import decimals, number, percentage, probability
+from relia_cli.output.text import decimals, interval, number, percentage, probability
 from relia_cli.result import ConstraintResult, DesignResult, LimitStateResult, Result, SweepResult
 
 MOST_SWEEP_ROWS = 120
@@ -14,10 +14,6 @@ MOST_SWEEP_COLUMNS = 8
 MOST_DESIGN_POINT_TABLES = 12
 MOST_OTHER_POINTS = 3
 BINDS = "“Binds” means that it limits the design: a small change, or one cheaper step, would miss it."
-
-
-def interval(bounds: tuple[float, float] | None) -> str:
-    return " to ".join(map(probability, bounds)) if bounds else ""
 
 
 def _optional(value: Any, write: Callable[[Any], str]) -> str:

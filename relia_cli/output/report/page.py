@@ -13,7 +13,7 @@ from relia_cli.output.report import answer_tables, input_tables, wording
 from relia_cli.output.report.figures.canvas import Plate
 from relia_cli.output.report.supplement import SYSTEM, Supplement, always_fails, weakest_first
 from relia_cli.output.report.table import shown
-from relia_cli.output.text import counted, decimals, number, one_line, probability
+from relia_cli.output.text import counted, decimals, interval, number, one_line, probability
 from relia_cli.result import DesignResult, LimitStateResult, Result, SweepResult
 
 KINDS = {"run": "Reliability analysis", "rbdo": "Reliability-based design", "sweep": "Parameter study"}
@@ -132,7 +132,7 @@ def _headline(result: Result) -> Headline:
         seen = "every sample failed" if always_fails(state) else "no failure was found"
         bound = [("Failure probability", answer_tables.pf_or_bound(state), "95 % bound")]
         return Headline(f"{subject}: {seen}, so there is no index.", bound if state.pf_interval else [])
-    spread = f"95 %: {answer_tables.interval(state.pf_interval)}" if state.pf_interval else ""
+    spread = f"95 %: {interval(state.pf_interval)}" if state.pf_interval else ""
     odds = f"1 in {float(f'{1 / state.pf:.2g}'):,.8g}" if state.pf and 1e-7 < state.pf < 0.2 else ""
     return Headline(
         f"{subject} (method: {state.method})",
